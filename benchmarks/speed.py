@@ -22,7 +22,7 @@ from gullycast.parameters.interface import STUDIES
 from gullycast.parameters.settings import ChannelSettings
 from gullycast.solvers.bed import make_bed
 from gullycast.solvers.bed_water import BedWater, erode_channels
-from gullycast.solvers.channel import Channels, ChannelState, Inflows
+from gullycast.solvers.channel_parts import Channels, ChannelState, Inflows
 from gullycast.studies.erode import simulate
 from gullycast.studies.event import run_event
 from gullycast.studies.request import Request

@@ -1,14 +1,15 @@
-"""The one decorator behind which hot loops are compiled."""
+"""The decorators behind which hot loops are compiled."""
 
 from __future__ import annotations
 
 import hashlib
 import os
-import threading
-from contextlib import suppress
+from collections.abc import Hashable
 from functools import cache
 from pathlib import Path
 from typing import Any, Callable, TypeVar, cast
+
+import numpy as np
 
 try:
     import numba
@@ -17,6 +18,12 @@ except ImportError:
 
 COMPILED = numba is not None
 Function = TypeVar("Function", bound=Callable[..., Any])
+LAYOUT_FLAGS = 0x503  # of an array: contiguous by rows or by columns, aligned, writable
+
+
+@cache
+def _real_path(name: str) -> Path:
+    return Path(name).resolve()
 
 
 @cache
@@ -40,51 +47,85 @@ def cache_folder(package: str) -> Path | None:
     return folder if os.access(folder, os.W_OK) else None
 
 
-_FIRST_CALLS = threading.RLock()
-_known_types: set[bytes] = set()
+def _kind(value: Any) -> Hashable:
+    """All that decides which type numba gives to a value."""
+    if isinstance(value, np.ndarray):
+        return value.dtype, value.ndim, value.flags.num & LAYOUT_FLAGS
+    return (type(value), *map(_kind, value)) if isinstance(value, tuple) else type(value)
 
 
 @cache
-def _guarded(dispatcher: Any) -> type:
-    """A dispatcher whose calls with a new type of argument take turns.
+def _direct(dispatcher: Any) -> type:
+    """A dispatcher that finds its machine code without numba's table of argument types.
 
-    When two threads first pass the same type, both add it to numba's table of types. Debian's build then aborts.
+    That table is not safe for threads: when two add the same entry, Debian's build aborts. It also takes every call
+    with a named tuple for a new type, which is slow.
     """
-    from numba._dispatcher import compute_fingerprint
 
-    def call(self: Any, *arguments: Any, **named: Any) -> Any:
-        types = set()
-        for argument in (*arguments, *named.values()):
-            with suppress(NotImplementedError, ValueError):  # such a type never enters the table
-                types.add(compute_fingerprint(argument))
-        if not types <= _known_types:
-            with _FIRST_CALLS:
-                if not types <= _known_types:
-                    result = dispatcher.__call__(self, *arguments, **named)
-                    _known_types.update(types)
-                    return result
-        return dispatcher.__call__(self, *arguments, **named)
+    def call(self: Any, *arguments: Any) -> Any:
+        kind = _kind(arguments)
+        if kind not in self.entries:
+            self.entries[kind] = self.compile(tuple(map(numba.typeof, arguments)))
+        return self.entries[kind](*arguments)
 
     return type(dispatcher)(dispatcher.__name__, (dispatcher,), {"__call__": call})
 
 
-def kernel(function: Function) -> Function:
-    """Compile a function with numba, or leave it as plain Python where numba is missing."""
+@cache
+def _pipeline() -> type:
+    class Unaliased(numba.core.compiler.Compiler):
+        """Tells LLVM that arrays do not overlap. Otherwise it vectorises no loop over more than a few of them."""
+
+        def define_pipelines(self) -> Any:
+            self.state.flags.noalias = True
+            return super().define_pipelines()
+
+    return Unaliased
+
+
+def _compile(function: Function, **options: Any) -> Function:
     if not COMPILED:
         return function
     # QGIS reaches the plugin through a link; the real path lets it share machine code with the command.
-    source = Path(function.__code__.co_filename).resolve()
+    source = _real_path(function.__code__.co_filename)
     function.__code__ = function.__code__.replace(co_filename=str(source))
     folder = cache_folder(source.parent.name)
     users_choice = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder or users_choice)
     try:
-        compiled = numba.njit(cache=folder is not None, nogil=True, error_model="numpy")(function)
+        compiled = numba.njit(
+            cache=folder is not None, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
+        )(function)
         if compiled is not function:  # as it is under NUMBA_DISABLE_JIT
-            compiled.__class__ = _guarded(cast(Any, type(compiled)))
+            compiled.__class__, compiled.entries = _direct(cast(Any, type(compiled))), {}
         return cast(Function, compiled)
     finally:
         numba.config.CACHE_DIR = users_choice
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function with numba, or leave it as plain Python where numba is missing.
+
+    It may not create arrays or lists. That spares it numba's reference counting, which can take half of a loop's time.
+    An array that it writes to must not overlap another of its arguments.
+    """
+    return _compile(function, _nrt=False, forceinline=False, pipeline_class=_pipeline() if COMPILED else None)
+
+
+def inlined(function: Function) -> Function:
+    """A kernel that becomes part of the loop that calls it, so that the loop can work on several numbers at once."""
+    return _compile(function, _nrt=False, forceinline=True)
+
+
+def allocating(function: Function) -> Function:
+    """A kernel that may create arrays and lists."""
+    return _compile(function, _nrt=True, forceinline=False)
+
+
+@inlined
+def place(index: int) -> int:
+    """An index that is not negative. Numba then leaves out its test for counting from the end."""
+    return np.uintp(index) if COMPILED else index  # type: ignore[return-value]
 
 
 def is_cold(package: str) -> bool:

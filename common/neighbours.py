@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from .arrays import Floats, Ints
-from .compiled import kernel
+from .compiled import inlined
 
 # Clockwise from east, so that neighbour k has the direction code 2**k and lies opposite k + 4.
 ROW_STEP = np.array([0, 1, 1, 1, 0, -1, -1, -1])
@@ -17,7 +17,7 @@ CONTOUR_LENGTH = np.where(DISTANCE > 1, 0.354, 0.5)  # cells
 OUTLET = -1  # the receiver of a cell whose water leaves the grid
 
 
-@kernel
+@inlined
 def neighbour_height(heights: Floats, row: int, column: int, k: int) -> float:
     """Return the height of neighbour k, or NaN beyond the data."""
     row += ROW_STEP[k]
@@ -27,13 +27,13 @@ def neighbour_height(heights: Floats, row: int, column: int, k: int) -> float:
     return math.nan
 
 
-@kernel
+@inlined
 def neighbour(cell: int, columns: int, k: int) -> int:
     """Return the flat index of neighbour k, which must lie on the grid."""
     return cell + ROW_STEP[k] * columns + COLUMN_STEP[k]
 
 
-@kernel
+@inlined
 def spread(heights: Floats, basin: Ints, cell: int, shares: Floats) -> float:
     """Fill `shares` with the part of a cell's flow that each lower neighbour in its own basin takes.
 
@@ -58,7 +58,7 @@ def spread(heights: Floats, basin: Ints, cell: int, shares: Floats) -> float:
     return max(math.sqrt(down * down + across * across), 0.5)
 
 
-@kernel
+@inlined
 def ring(heights: Floats, row: int, column: int) -> tuple[float, ...]:
     """The heights of all eight neighbours. Inside the grid, the bounds are tested only once."""
     h, r, c = heights, row, column

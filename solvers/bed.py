@@ -11,7 +11,7 @@ from ..common.errors import GullyCastError
 from ..parameters.practices import Practice
 from ..parameters.settings import ChannelSettings
 from ..parameters.soils import Soil
-from .channel import Bed
+from .channel_parts import Bed
 from .particles import SMALL_AGGREGATES, fall_velocity, particle_classes, yalin_coefficient, yang_diameter
 from .surface import BARE_RILL_FRICTION, Surface
 

@@ -13,7 +13,8 @@ from ..common.feedback import Tick
 from ..common.threads import side_by_side
 from ..parameters.hydraulics import Profile
 from ..parameters.settings import ChannelSettings
-from .channel import ChannelResult, Channels, ChannelState, Coupling, Inflows, route_channels
+from .channel import ChannelResult, Coupling, route_channels
+from .channel_parts import Channels, ChannelState, Inflows
 from .erodibility import moisture_rate_factor, seepage_constants
 from .soil_column import Columns
 from .trees import joined, part_of, share_trees

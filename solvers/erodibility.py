@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import Floats
-from ..common.compiled import kernel
+from ..common.compiled import inlined, kernel
 from ..common.constants import HOUR
+from ..common.elementary import exp
 from ..parameters.settings import ErodibilitySettings, SeepageSettings
 
 LARGEST_EXPONENT = 10.0  # dry soil starts at gradients that would overflow; this already stops all erosion
@@ -34,14 +35,14 @@ def seepage_constants(settings: ErodibilitySettings) -> Seepage:
     return Seepage.of(settings) if settings.erodibility == "seepage" else Seepage()
 
 
-@kernel
+@inlined
 def seepage_factors(constants: Seepage, gradient: float) -> tuple[float, float]:
     """Multipliers of critical shear and of erodibility at the hydraulic gradient I, which is positive for seepage.
 
     tau_c: epsilon exp(-k I) (6.26).   K: eta (1 + k_K I), and not below zero (6.25).
     """
     exponent = min(max(-constants.k * gradient, -LARGEST_EXPONENT), LARGEST_EXPONENT)
-    return constants.epsilon * math.exp(exponent), constants.eta * max(1 + constants.k_k * gradient, 0.0)
+    return constants.epsilon * exp(exponent), constants.eta * max(1 + constants.k_k * gradient, 0.0)
 
 
 def moisture_rate_factor(antecedent: float, at_peak: float, time_to_peak: Floats) -> Floats:
@@ -54,7 +55,7 @@ def moisture_rate_factor(antecedent: float, at_peak: float, time_to_peak: Floats
     return 1 + MOISTURE_RATE_BETA * rate
 
 
-@kernel
+@inlined
 def excess_shear_rate(erodibility: float, shear: float, critical_shear: float) -> float:
     """Detachment, kg/m2/s: K (tau - tau_c), with K in s/m and the shears in Pa (4.1)."""
     return erodibility * max(shear - critical_shear, 0.0)

@@ -19,7 +19,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import Floats
-from ..common.compiled import kernel
+from ..common.compiled import inlined, place
+from ..common.elementary import expm1, log
 from ..common.roots import bisect
 from .erodibility import excess_shear_rate
 
@@ -96,27 +97,31 @@ def section_table() -> Floats:
     return np.column_stack([width, rectangle_width(x_f), radius ** (3 / 8), toe_shear(x_b), depth, radius ** (-1 / 4)])
 
 
-@kernel
-def equilibrium_section(table: Floats, scale: float, shear_per_metre: float, critical_shear: float) -> Section:
-    """Look up the section for the length scale L. `shear_per_metre` is gamma S times the soil's share of the shear."""
-    shear_scale = shear_per_metre * scale
+@inlined
+def table_position(shear_scale: float, critical_shear: float) -> float:
+    """The row, with its fraction, for the conveyance gamma S L / tau_c. It is 0 where no equilibrium channel exists."""
     excess = shear_scale / (critical_shear * LEAST_CONVEYANCE)
-    position = min(math.sqrt(math.log(excess)) / _ROW_SPACING, _ROWS - 1.000001) if excess > 1 else 0.0
-    row = int(position)
-    above = position - row
+    return min(math.sqrt(log(min(excess, 1e300))) * (1 / _ROW_SPACING), _ROWS - 1.000001) if excess > 1 else 0.0
+
+
+@inlined
+def section_at(table: Floats, position: float, scale: float, shear_scale: float) -> Section:
+    """The section for the length scale L. `shear_scale` is gamma S L times the soil's share of the shear."""
+    row = place(int(position))
+    above, following = position - int(position), place(int(position) + 1)
     below = 1 - above
     return Section(
-        excess > 1,
-        scale * (below * table[row, 0] + above * table[row + 1, 0]),
-        scale * (below * table[row, 1] + above * table[row + 1, 1]),
-        shear_scale * (below * table[row, 2] + above * table[row + 1, 2]),
-        shear_scale * (below * table[row, 3] + above * table[row + 1, 3]),
-        scale * (below * table[row, 4] + above * table[row + 1, 4]),
-        below * table[row, 5] + above * table[row + 1, 5],
+        position > 0,
+        scale * (below * table[row, 0] + above * table[following, 0]),
+        scale * (below * table[row, 1] + above * table[following, 1]),
+        shear_scale * (below * table[row, 2] + above * table[following, 2]),
+        shear_scale * (below * table[row, 3] + above * table[following, 3]),
+        scale * (below * table[row, 4] + above * table[following, 4]),
+        below * table[row, 5] + above * table[following, 5],
     )
 
 
-@kernel
+@inlined
 def deepening_rate(section: Section, retreat: float, critical_shear: float) -> float:
     """Growth of the cut (m2/s) above the non-erodible layer: v W_eq, with v = K (1.35 tau - tau_c) / rho_b.
 
@@ -129,7 +134,7 @@ def deepening_rate(section: Section, retreat: float, critical_shear: float) -> f
     )
 
 
-@kernel
+@inlined
 def widening(section: Section, retreat: float, critical_shear: float, width: float, time: float) -> float:
     """Width (m) that a channel on the non-erodible layer gains in `time`.
 
@@ -140,4 +145,4 @@ def widening(section: Section, retreat: float, critical_shear: float, width: flo
     if not section.erodes or width >= section.final_width:
         return 0.0
     initial_rate = 2 * excess_shear_rate(retreat, section.toe_shear, critical_shear)
-    return (section.final_width - width) * -math.expm1(-initial_rate * time / (section.final_width - section.width))
+    return (section.final_width - width) * -expm1(-initial_rate * time / (section.final_width - section.width))

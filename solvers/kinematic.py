@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 
-from ..common.compiled import kernel
+from ..common.compiled import inlined
 
 
-@kernel
+@inlined
 def split_volume(volume: float, passing: float, holding: float, power: int, guess: float) -> float:
     """Solve the implicit upwind step of dA/dt + dQ/dx = q (Karimov 2017, 6.2) in one reach.
 
@@ -18,15 +18,17 @@ def split_volume(volume: float, passing: float, holding: float, power: int, gues
     A channel has power 3 and w ~ Q^(1/4); a plane has power 2 and w = sqrt(depth). Returns w.
     The right side is convex and rising, so Newton's method converges from any positive guess.
     """
-    # Either term alone bounds the root; these are the ones that square roots give.
-    ceiling = math.sqrt(math.sqrt(volume / passing)) if power == 3 else math.sqrt(volume / holding)
-    w = min(guess, ceiling) if guess > 0 else ceiling
+    w = guess
     while True:
+        # Either term alone bounds the root; these are the ones that square roots give.
+        square = w * w
+        if not w > 0 or (passing * square * square if power == 3 else holding * square) > volume:
+            w = math.sqrt(math.sqrt(volume / passing)) if power == 3 else math.sqrt(volume / holding)
         lower = w * w if power == 3 else w
         change = (lower * w * (passing * w + holding) - volume) / (
             lower * ((power + 1) * passing * w + power * holding)
         )
-        w = min(w - change, ceiling)
+        w -= change
         # Convergence is quadratic, so the error left is about the square of this. NaN ends the loop too.
         if not abs(change) > 1e-5 * w:
             return w

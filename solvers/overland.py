@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import Floats
-from ..common.compiled import kernel
+from ..common.compiled import allocating, inlined
 from ..common.feedback import Tick, no_tick
 from ..parameters.storms import Storm
 from .clock import step_means, storm_times
@@ -56,7 +56,7 @@ def make_plane(surface: Surface, length: float, slope: float, saturation: float,
     )
 
 
-@kernel
+@inlined
 def infiltration_capacity(plane: Plane, infiltrated: float, room: float, step: float) -> float:
     """Depth (m) that ponded soil takes in one step.
 
@@ -69,7 +69,7 @@ def infiltration_capacity(plane: Plane, infiltrated: float, room: float, step: f
     return min(green_ampt, room + plane.drainage * step)
 
 
-@kernel
+@allocating
 def _run_plane(plane: Plane, steps: Floats, rain: Floats, rate: Floats) -> tuple[float, float, float]:
     """Fill `rate` with the plane's outflow; return its infiltration, final storage and effective intensity."""
     depth = np.zeros(NODES)

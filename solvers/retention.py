@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from ..common.arrays import Floats
-from ..common.compiled import kernel
+from ..common.compiled import inlined, kernel, place
+from ..common.elementary import bits
 from ..parameters.hydraulics import Layer
 
 # Rows are 2 % apart in suction, from saturation to 1e5 m. Between them water content and conductivity are linear.
@@ -17,6 +17,11 @@ SUCTIONS = _SCALE * np.expm1(_SPACING * np.arange(1040))
 # Of the content, for each metre of head above -1 m. Without it, sealed and saturated soil has no definite pressure.
 SPECIFIC_STORAGE = 1e-5
 SUCTION, CONTENT, CAPACITY, CONDUCTIVITY, BEND, POTENTIAL = range(6)
+# A double's leading bits tell it within 1.6 %, and so give its row or the one before.
+_SHIFT = 46
+_FIRST_BITS, _LAST_BITS = (int(found) for found in (SUCTIONS[[0, -1]] + _SCALE).view(np.int64) >> _SHIFT)
+_LEAST = (np.arange(_FIRST_BITS, _LAST_BITS + 1, dtype=np.int64) << _SHIFT).view(float) - _SCALE
+_ROW_BY_BITS = np.searchsorted(SUCTIONS[1:-1], _LEAST, side="right").astype(np.uint32)
 
 
 def van_genuchten(layer: Layer, suction: Floats) -> tuple[Floats, Floats]:
@@ -45,17 +50,19 @@ def soil_tables(layers: Sequence[Layer]) -> Floats:
     return np.array([tabulate(*van_genuchten(layer, SUCTIONS)) for layer in layers])
 
 
-@kernel
-def _row(head: float, rows: int) -> int:
-    return min(int(math.log(1 - head / _SCALE) / _SPACING), rows - 1)
+@inlined
+def _row(head: float) -> int:
+    """The last row whose suction is not beyond a negative head's. A logarithm would take most of a column's time."""
+    row = _ROW_BY_BITS[place(min((bits(_SCALE - head) >> _SHIFT) - _FIRST_BITS, _ROW_BY_BITS.size - 1))]
+    return place(row + (SUCTIONS[place(row + 1)] <= -head))
 
 
-@kernel
+@inlined
 def water_content(tables: Floats, soil: int, head: float) -> tuple[float, float]:
     """Water content, and its derivative by the head (1/m)."""
     if not head < 0:
         return tables[soil, 0, CONTENT] + SPECIFIC_STORAGE * head, SPECIFIC_STORAGE
-    row = _row(head, tables.shape[1])
+    soil, row = place(soil), _row(head)
     capacity = tables[soil, row, CAPACITY]
     return tables[soil, row, CONTENT] + capacity * (head + tables[soil, row, SUCTION]), capacity
 
@@ -77,10 +84,10 @@ def head_at_content(tables: Floats, soil: int, content: float) -> float:
     ]
 
 
-@kernel
+@inlined
 def flux_potential(tables: Floats, soil: int, head: float) -> tuple[float, float]:
     """Kirchhoff's potential (m2/s), and its derivative by the head, which is the conductivity."""
-    row = _row(head, tables.shape[1]) if head < 0 else 0
+    soil, row = place(soil), _row(head) if head < 0 else place(0)
     offset = head + tables[soil, row, SUCTION]
     known = tables[soil, row, CONDUCTIVITY]
     conductivity = known + tables[soil, row, BEND] * min(offset, 0.0)

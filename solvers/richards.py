@@ -20,7 +20,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import Floats, Ints
-from ..common.compiled import kernel
+from ..common.compiled import inlined, kernel, place
 from ..common.errors import GullyCastError
 from .retention import flux_potential, head_at_content, water_content
 
@@ -95,7 +95,7 @@ def failure(where: str, time: float) -> GullyCastError:
     )
 
 
-@kernel
+@inlined
 def darcy(tables: Floats, soil: int, first: float, second: float, rise: float) -> tuple[float, float, float]:
     """Flux times distance (m2/s) from the first head to the second, and the conductivity on either side."""
     potential_1, conductivity_1 = flux_potential(tables, soil, first + rise / 2)
@@ -117,12 +117,14 @@ def _across_layers(
     return a * weight_a, from_a * a_1 + from_b * b_1, from_a * a_2 + from_b * b_2
 
 
-@kernel
+@inlined
 def _assemble(mesh: Mesh, boundary: Boundary, water: Water, work: Work, step: float) -> bool:
     """Fill in each cell's missing water and the Jacobian. Returns whether the balance is met."""
     matrix, missing, head, tables = work.matrix, work.vector, work.head, mesh.tables
-    band = matrix.shape[0] // 2
-    matrix[:] = 0.0
+    band = place(matrix.shape[0] // 2)
+    for row in range(matrix.shape[0]):
+        for i in range(head.size):
+            matrix[row, i] = 0.0
     moved = rounding = 0.0
     for i in range(head.size):
         work.content[i], capacity = water_content(tables, mesh.soil[i], head[i])
@@ -131,7 +133,7 @@ def _assemble(mesh: Mesh, boundary: Boundary, water: Water, work: Work, step: fl
         moved += abs(missing[i])
         rounding += mesh.volume[i]
     for face in range(mesh.first.size):
-        i, j = mesh.first[face], mesh.second[face]
+        i, j = place(mesh.first[face]), place(mesh.second[face])
         if mesh.soil[i] == mesh.soil[j]:
             flow, by_i, by_j = darcy(tables, mesh.soil[i], head[i], head[j], mesh.rise[face])
         else:
@@ -164,7 +166,7 @@ def _assemble(mesh: Mesh, boundary: Boundary, water: Water, work: Work, step: fl
     return error <= RESIDUAL * moved + 1e-14 * rounding < np.inf
 
 
-@kernel
+@inlined
 def _update(mesh: Mesh, work: Work) -> None:
     """Take Newton's step, held back where the retention curve is far from straight."""
     for i in range(work.head.size):
@@ -178,7 +180,7 @@ def _update(mesh: Mesh, work: Work) -> None:
             work.head[i] = max(head + change, 2 * min(head, 0.0) - 0.05)
 
 
-@kernel
+@inlined
 def _step_error(mesh: Mesh, water: Water, work: Work, step: float) -> float:
     """Truncation error over the water that the step moves: half its departure from the last step's trend."""
     departure = moved = 0.0
@@ -189,7 +191,7 @@ def _step_error(mesh: Mesh, water: Water, work: Work, step: float) -> float:
     return departure / 2 / moved
 
 
-@kernel
+@inlined
 def next_system(mesh: Mesh, boundary: Boundary, water: Water, work: Work, tolerance: float) -> int:
     """Advance by `water.clock[LEFT]` in adaptive steps, up to the next linear system that needs solving."""
     clock = water.clock

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..common.arrays import Floats
-from ..common.compiled import kernel
+from ..common.compiled import allocating, inlined, kernel
 from ..common.constants import GRAVITY, VISCOSITY
 from ..parameters.rills import ALL_FRICTION, ALL_WIDTH, GILLEY
 from .surface import BARE_RILL_FRICTION
@@ -36,19 +36,19 @@ def rill_law(friction: str, soil: str = "all", widest: float = math.inf) -> Rill
     return RillLaw(*(GILLEY[soil].width or ALL_WIDTH), *pair, friction == "steep-slope", widest)
 
 
-@kernel
+@inlined
 def hydraulic_radius(width: Any, depth: Any) -> Any:
     """R = W y / (W + 2y), of numbers or of arrays."""
     return width * depth / (width + 2 * depth)
 
 
-@kernel
+@inlined
 def reynolds_number(discharge: float, width: float, depth: float) -> float:
     """Re = V R / nu."""
     return discharge / ((width + 2 * depth) * VISCOSITY)
 
 
-@kernel
+@inlined
 def friction_factor(discharge: float, width: float, depth: float, slope: float) -> float:
     """f = 8 g R S / V^2."""
     return 8 * GRAVITY * hydraulic_radius(width, depth) * slope * (width * depth / discharge) ** 2
@@ -72,7 +72,7 @@ def normal_depth(discharge: float, width: float, slope: float, a: float, b: floa
     return math.exp(log_depth)
 
 
-@kernel
+@inlined
 def steep_share(slope: float) -> float:
     """The steep-slope law's weight: 0 up to 12 %, 1 from 18 %, and smooth between."""
     part = min(max((slope - GENTLE) / (STEEP - GENTLE), 0.0), 1.0)
@@ -107,7 +107,7 @@ def covered_rill(law: RillLaw, discharge: float, slope: float, cover_friction: f
     return width, normal_depth(discharge, width, slope, bare + cover_friction, 0.0), bare / (bare + cover_friction)
 
 
-@kernel
+@allocating
 def bare_rills(law: RillLaw, discharge: Floats, slope: Floats) -> Floats:
     """Rows of width, depth, Reynolds number, friction factor and the steep law's weight. NaN where nothing flows."""
     found = np.full((5, discharge.size), np.nan)

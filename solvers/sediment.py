@@ -4,22 +4,38 @@ from __future__ import annotations
 
 import math
 
-from ..common.compiled import kernel
+from ..common.compiled import inlined, kernel
+from ..common.elementary import expm1
+
+Response = tuple[float, float]
 
 
-@kernel
+@inlined
 def transport_capacity(coefficient: float, shear: float, width: float) -> float:
     """Capacity in kg/s: T = Kf tau^1.5 W, with tau in Pa and W in m (Finkner et al. 1989; Karimov 2017, 6.9)."""
     return coefficient * shear * math.sqrt(shear) * width
 
 
-@kernel
-def _exchange(surplus: float, lateral: float, rate: float, length: float) -> float:
-    """Integral of -rate u along `length`, where du/dx = lateral - rate u and u starts at `surplus`."""
-    if rate <= 0:
-        return 0.0
-    approach = -math.expm1(-rate * length)
-    return -surplus * approach - lateral * max(length - approach / rate, 0.0)
+@inlined
+def response(rate: float, length: float) -> Response:
+    """If du/dx = s - rate u, the integral of rate u along `length` is the first times u(0) plus the second times s."""
+    approach = -expm1(-rate * length)
+    return (approach, max(length - approach / rate, 0.0)) if rate > 0 else (0.0, 0.0)
+
+
+@inlined
+def exchange_with(
+    surplus: float, lateral: float, rates: tuple[float, float], below: Response, above: Response, length: float
+) -> float:
+    """`bed_exchange`, given G - T, the rates D/T and k, and the response to each, none of which waits for the load."""
+    first, second = above if surplus >= 0 else below
+    taken = -surplus * first - lateral * second
+    if surplus >= 0 or not (lateral > 0 and surplus + lateral * length + taken > 0):
+        return taken
+    rate, to_capacity = rates[0], -surplus / lateral
+    to_capacity = min(math.log1p(rate * to_capacity) / rate if rate > 0 else to_capacity, length)
+    first, second = response(rate, to_capacity)
+    return -surplus * first - lateral * (second + response(rates[1], length - to_capacity)[1])
 
 
 @kernel
@@ -36,17 +52,6 @@ def bed_exchange(
 
     The solution is exact, also where the lateral supply carries the load past capacity on the way.
     """
-    surplus = load - capacity
-    if surplus >= 0:
-        return _exchange(surplus, lateral, settling, length)
-    rate = detachment / capacity
-    to_capacity = length
-    if surplus + (lateral + detachment) * length > 0 and lateral > 0:
-        to_capacity = -surplus / lateral
-        if rate > 0:
-            to_capacity = math.log1p(rate * to_capacity) / rate
-        to_capacity = min(to_capacity, length)
-    taken = _exchange(surplus, lateral, rate, to_capacity)
-    if to_capacity < length:
-        taken += _exchange(0.0, lateral, settling, length - to_capacity)
-    return taken
+    rate = detachment / capacity if capacity > 0 else 0.0
+    below, above = response(rate, length), response(settling, length)
+    return exchange_with(load - capacity, lateral, (rate, settling), below, above, length)

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import Floats, Ints, Mask
-from ..common.compiled import kernel
+from ..common.compiled import allocating, inlined
 from ..common.constants import MM_PER_HOUR, WATER_DENSITY, WATER_WEIGHT
 from ..common.feedback import Tick, no_tick
 from ..common.neighbours import DISTANCE, neighbour, spread
@@ -81,7 +81,7 @@ class _Rills(NamedTuple):
 AREA, TRAVEL, PEAK, VOLUME, MASS = range(5)  # what flows from cell to cell: m2, m2 m, m3/s, m3, kg
 
 
-@kernel
+@inlined
 def _interrill_loss(soils: _Soils, surface: int, sine: float, intensity: float, runoff: float) -> float:
     """Soil (kg/m2) that rain delivers to the rills: Ki I_e SDR times the runoff depth."""
     steepness = 1.05 - 0.85 * math.exp(-4 * min(max(sine, soils.ridge_slope[surface]), 0.707))
@@ -89,7 +89,7 @@ def _interrill_loss(soils: _Soils, surface: int, sine: float, intensity: float, 
     return soils.interrill[surface] * factor * intensity * runoff
 
 
-@kernel
+@inlined
 def _rill_exchange(
     soils: _Soils,
     rills: _Rills,
@@ -120,7 +120,7 @@ def _rill_exchange(
     return bed_exchange(load, lateral, capacity, detachment, settling, length)
 
 
-@kernel
+@allocating
 def _erode(
     slopes: Slopes,
     cells: Ints,

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..common.arrays import Floats, Ints
-from ..common.compiled import kernel
+from ..common.compiled import inlined, kernel
 from ..parameters.hydraulics import Profile
 from . import richards
 from .retention import CONDUCTIVITY, soil_tables
@@ -36,16 +36,17 @@ def initial_head(profile: Profile, depth: Floats) -> Floats:
     return profile.surface_head + depth * profile.at_rest
 
 
-@kernel
+@inlined
 def _solve_tridiagonal(matrix: Floats, vector: Floats) -> None:
     """Thomas's algorithm, in place. The columns are diagonally dominant, so it needs no pivoting."""
-    for i in range(1, vector.size):
-        factor = matrix[2, i - 1] / matrix[1, i - 1]
-        matrix[1, i] -= factor * matrix[0, i]
-        vector[i] -= factor * vector[i - 1]
-    vector[-1] /= matrix[1, -1]
+    inverse, value = 1 / matrix[1, 0], vector[0]
+    matrix[1, 0] = inverse
+    for i in range(vector.size - 1):
+        value = vector[i + 1] = vector[i + 1] - matrix[2, i] * inverse * value
+        inverse = matrix[1, i + 1] = 1 / (matrix[1, i + 1] - matrix[2, i] * matrix[0, i + 1] * inverse)
+    value = vector[-1] = value * inverse
     for i in range(vector.size - 2, -1, -1):
-        vector[i] = (vector[i] - matrix[0, i + 1] * vector[i + 1]) / matrix[1, i]
+        value = vector[i] = (vector[i] - matrix[0, i + 1] * value) * matrix[1, i]
 
 
 class Bank(NamedTuple):

@@ -8,7 +8,8 @@ import numpy as np
 
 from ..common.arrays import Ints
 from ..common.threads import deal
-from .channel import Bed, ChannelResult, Channels, ChannelState, Inflows
+from .channel import ChannelResult
+from .channel_parts import Bed, Channels, ChannelState, Inflows
 
 
 def share_trees(downstream: Ints, threads: int) -> list[Ints]:

@@ -11,7 +11,7 @@ from ..parameters.settings import ChannelSettings, MoistureSettings
 from ..parameters.soils import SoilSettings, resolve_soil
 from ..solvers.bed import make_bed
 from ..solvers.bed_water import erode_channels
-from ..solvers.channel import Channels, ChannelState, Inflows
+from ..solvers.channel_parts import Channels, ChannelState, Inflows
 from ..solvers.clock import inflow_times, require_work, step_means
 from .balances import balance_error, outlet_table, segment_columns
 from .bed_water import bed_water_totals, describe_bed_water

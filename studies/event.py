@@ -16,7 +16,8 @@ from ..parameters.settings import NetworkSettings
 from ..parameters.storms import Storm
 from ..solvers.bed import make_bed
 from ..solvers.bed_water import erode_channels
-from ..solvers.channel import ChannelResult, Channels, ChannelState
+from ..solvers.channel import ChannelResult
+from ..solvers.channel_parts import Channels, ChannelState
 from ..solvers.clock import require_work, step_means, storm_times
 from ..terrain.network import Network
 from .balances import balance_error

@@ -9,7 +9,7 @@ import numpy as np
 from ..common.arrays import Floats, Ints
 from ..common.feedback import Log, Tick
 from ..parameters.rills import RillSettings
-from ..solvers.channel import Inflows
+from ..solvers.channel_parts import Inflows
 from ..solvers.overland import Runoff, make_plane, rainfall_excess, route_planes
 from ..solvers.rill_averaging import raindrop_detachment, rilled_plane, run_rilled_plane
 from ..solvers.sheet_erosion import Slopes, erode_slopes

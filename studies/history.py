@@ -11,7 +11,7 @@ from ..common.feedback import Log, silent_log
 from ..common.limits import require_memory
 from ..files.vectors import Layer
 from ..parameters.storms import Storm
-from ..solvers.channel import ChannelState
+from ..solvers.channel_parts import ChannelState
 from .event import EventResult, make_channels, run_event
 from .gully_layers import GullyLines
 from .model import Model

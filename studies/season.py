@@ -22,7 +22,7 @@ from ..parameters.hyetographs import design_storm
 from ..parameters.planning import SeasonSettings
 from ..parameters.storms import RainSettings, Storm, StormSettings
 from ..solvers.bucket import Bucket
-from ..solvers.channel import ChannelState
+from ..solvers.channel_parts import ChannelState
 from ..solvers.overland import rainfall_excess
 from ..solvers.surface import Surface
 from .cases import AMOUNTS, adopt, as_columns

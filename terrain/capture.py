@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..common.arrays import Floats, Ints, Mask
-from ..common.compiled import kernel
+from ..common.compiled import allocating
 from ..common.constants import HECTARE
 from . import lines
 from .branches import trace_branches
@@ -26,7 +26,7 @@ class Capture:
     position: Floats
 
 
-@kernel
+@allocating
 def _scan(points: Floats, radius: float, area: Floats, usable: Mask, columns: int) -> tuple[Ints, Mask]:
     """Find each cell's nearest point within `radius`, all in cells.
 

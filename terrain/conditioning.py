@@ -9,7 +9,7 @@ import numpy as np
 from scipy import ndimage
 
 from ..common.arrays import Floats, Ints, Mask
-from ..common.compiled import kernel
+from ..common.compiled import allocating
 from ..common.feedback import Tick, no_tick
 from ..common.neighbours import COLUMN_STEP, DISTANCE, ROW_STEP
 from .flow import PIT, find_receivers
@@ -65,7 +65,7 @@ def _touching(cells: Mask, beyond: bool) -> Mask:
     return rows[:, :-2] | rows[:, 1:-1] | rows[:, 2:]
 
 
-@kernel
+@allocating
 def _flood(heights: Floats, waiting: Mask, shore: Mask) -> None:
     """Ground that rises from a finished cell cannot be raised, so it is climbed without the heap.
 
@@ -105,7 +105,7 @@ def _flood(heights: Floats, waiting: Mask, shore: Mask) -> None:
                     break
 
 
-@kernel
+@allocating
 def _trapped(receiver: Ints, edge: Mask) -> Mask:
     """The cells whose path ends in a pit before it meets the edge. Each path is walked to a known cell, then marked."""
     known, trapped = edge | (receiver < 0), receiver == PIT

@@ -7,14 +7,14 @@ import math
 import numpy as np
 
 from ..common.arrays import Floats, Ints, Mask
-from ..common.compiled import kernel
+from ..common.compiled import allocating, inlined
 from ..common.neighbours import COLUMN_STEP, DISTANCE, OUTLET, ROW_STEP, neighbour, ring, spread
 
 PIT = -2  # the receiver of an inner cell with no lower neighbour
 NO_DATA = -3
 
 
-@kernel
+@allocating
 def find_receivers(heights: Floats) -> Ints:
     """Return each cell's steepest lower neighbour (D8).
 
@@ -41,7 +41,7 @@ def find_receivers(heights: Floats) -> Ints:
     return receiver
 
 
-@kernel
+@allocating
 def upstream_first(heights: Floats) -> Ints:
     """Order the cells so that each comes before all its lower neighbours."""
     rows, columns = heights.shape
@@ -76,7 +76,7 @@ def upstream_first(heights: Floats) -> Ints:
     return order[:found]
 
 
-@kernel
+@allocating
 def follow_fall_line(heights: Floats, receiver: Ints, order: Ints) -> None:
     """Turn steepest-descent receivers, in place, into those of least transverse deviation (Orlandini et al. 2003).
 
@@ -119,13 +119,13 @@ def follow_fall_line(heights: Floats, receiver: Ints, order: Ints) -> None:
             largest_arm[below], strayed[below] = count[cell], deviation
 
 
-@kernel
+@inlined
 def step_length(cell: int, below: int, columns: int) -> float:
     """Distance between neighbouring cells, in cells."""
     return 1.0 if cell // columns == below // columns or cell % columns == below % columns else math.sqrt(2.0)
 
 
-@kernel
+@allocating
 def count_upslope(receiver: Ints, order: Ints, stops: Mask) -> Ints:
     """Count the cells that drain through each cell, itself included. Nothing passes on from `stops`."""
     count = np.zeros(receiver.size, np.int32)
@@ -136,7 +136,7 @@ def count_upslope(receiver: Ints, order: Ints, stops: Mask) -> Ints:
     return count
 
 
-@kernel
+@allocating
 def spread_upslope(heights: Floats, receiver: Ints, order: Ints) -> tuple[Floats, Floats]:
     """Multiple-flow-direction area (cells), and that area per unit of contour width (cells)."""
     area = np.zeros(receiver.size)
@@ -155,7 +155,7 @@ def spread_upslope(heights: Floats, receiver: Ints, order: Ints) -> tuple[Floats
     return area, specific
 
 
-@kernel
+@allocating
 def upslope_length(receiver: Ints, order: Ints, columns: int) -> Floats:
     """Length of the longest flowpath that reaches each cell, in cells."""
     length = np.zeros(receiver.size, np.float32)
@@ -166,7 +166,7 @@ def upslope_length(receiver: Ints, order: Ints, columns: int) -> Floats:
     return length
 
 
-@kernel
+@allocating
 def follow_down(receiver: Ints, order: Ints, stops: Mask, columns: int) -> tuple[Ints, Floats]:
     """For each cell, the first of `stops` (or the outlet) on its flowpath, and the distance to it in cells."""
     end = np.full(receiver.size, -1, np.int32)
@@ -181,7 +181,7 @@ def follow_down(receiver: Ints, order: Ints, stops: Mask, columns: int) -> tuple
     return end, distance
 
 
-@kernel
+@allocating
 def extend_down(receiver: Ints, order: Ints, starts: Mask, allowed: Mask) -> Mask:
     """Mark the `starts` and the cells below them, for as long as the path stays on `allowed` cells."""
     marked = starts & allowed

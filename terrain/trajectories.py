@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..common.arrays import Floats, Ints, Mask
-from ..common.compiled import kernel
+from ..common.compiled import allocating
 from ..common.constants import HECTARE
 from ..parameters.settings import LocateSettings
 from .branches import Branch, trace_branches
@@ -16,7 +16,7 @@ HEAD_SUPPORT = 0.5  # the share of a gully's first stretch that must pass the th
 OWN_COURSE = 0.5  # the share of a twig that must keep its distance from longer gullies
 
 
-@kernel
+@allocating
 def _look_ahead(
     cells: Ints, span: float, receiver: Ints, heights: Floats, columns: int, marked: Mask
 ) -> tuple[Floats, Floats]:
@@ -35,7 +35,7 @@ def _look_ahead(
     return fall, share
 
 
-@kernel
+@allocating
 def _keep_gullies(heads: Ints, receiver: Ints, marked: Mask, columns: int, least_length: float, spacing: float) -> Mask:
     """Accept, in the given order, each head's path that is long enough and mostly clear of those before it."""
     kept = np.zeros(marked.size, np.bool_)

@@ -10,7 +10,8 @@ import rasterio
 from shapely.geometry import LineString, box
 
 from gullycast.files.regrid import utm
-from gullycast.solvers.channel import Bed, Channels, ChannelState, Inflows, route_channels
+from gullycast.solvers.channel import route_channels
+from gullycast.solvers.channel_parts import Bed, Channels, ChannelState, Inflows
 
 ROOT = Path(__file__).resolve().parent.parent
 UTM_14N = utm(14)

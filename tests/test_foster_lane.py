@@ -16,7 +16,8 @@ SHORT = [1e-3]  # a segment that stores no water worth mentioning
 
 def section(discharge, slope, manning_n, critical_shear):
     scale = (manning_n * discharge / math.sqrt(slope)) ** 0.375
-    return foster_lane.equilibrium_section(foster_lane.section_table(), scale, WATER_WEIGHT * slope, critical_shear)
+    position = foster_lane.table_position(WATER_WEIGHT * slope * scale, critical_shear)
+    return foster_lane.section_at(foster_lane.section_table(), position, scale, WATER_WEIGHT * slope * scale)
 
 
 def test_worked_example_section():

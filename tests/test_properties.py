@@ -8,7 +8,8 @@ from scipy import ndimage
 
 from gullycast.parameters.practices import PRACTICES
 from gullycast.parameters.soils import SOILS
-from gullycast.solvers.channel import Bed, Channels, ChannelState, Inflows, route_channels
+from gullycast.solvers.channel import route_channels
+from gullycast.solvers.channel_parts import Bed, Channels, ChannelState, Inflows
 from support import area, check_mass, layer, line, mesh, write_dem, write_shapes
 
 SEEDS = st.integers(0, 10**9)
