@@ -63,7 +63,9 @@ def row(work: str, mine: float, *others: tuple[str, float], unit: str = "s") -> 
 def terrain(folder: Path) -> None:
     dem = large_grid(folder)
     ground = read_ground(Request(STUDIES["terrain"], {"dem": dem}), Log())
-    mine = seconds(lambda: Terrain(condition(ground.dem, ground.settings, [], Log(), no_tick), 1.25, 10).area)
+    mine = seconds(
+        lambda: Terrain(condition(ground.dem, ground.settings, [], 2, Log(), no_tick), 1.25, 10, threads=2).drainage
+    )
     watershed = ("r.watershed", grass(dem, "true", "r.watershed -s elevation=dem accumulation=area"))
     row(
         "conditioning, D8 and area",
@@ -157,7 +159,7 @@ def batch(folder: Path) -> None:
             source.transform.at(20 + 27 * column, 30 + 27 * line) for line, column in product(range(25), range(40))
         ]
     for count in (100, 1000):
-        squares = [MultiPolygon([box(x, y - 130, x + 130, y)]) for x, y in corners[:: 1000 // count]]
+        squares = [MultiPolygon([box(x, y - 130, x + 130, y)]).wkb for x, y in corners[:: 1000 // count]]
         write_layer(
             folder / f"{count}.gpkg", "fields", Layer("MultiPolygon", source.crs, squares, {"id": np.arange(count)})
         )

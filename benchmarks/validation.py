@@ -45,7 +45,7 @@ def kansas_scenarios(folder: Path) -> api.Result:
     heights = 450 - 0.006 * y - 0.011 * np.maximum(y - 270, 0) + 0.01 * np.abs(x - 20.5)
     write_raster(folder / "swale.tif", Raster(grid, heights, "height", "m"))
     line = shapely.geometry.LineString(grid.to_map(np.array([(20.5, 280.5), (20.5, 299.5)])))
-    write_layer(folder / "gully.gpkg", "gully", Layer("LineString", grid.crs, [line], {"id": np.ones(1, int)}))
+    write_layer(folder / "gully.gpkg", "gully", Layer("LineString", grid.crs, [line.wkb], {"id": np.ones(1, int)}))
     return api.scenarios(
         folder / "swale.tif", trajectories=folder / "gully.gpkg", saturations=(0.7, 0.95), peak_intensity_mm_h=307.3,
         preset="karimov", segment_length_m=1, ranked_reaches=0, out=folder / "scenarios", report=False,
@@ -71,11 +71,11 @@ def treynor_fit(folder: Path, data: Path = TREYNOR, **settings: Any) -> api.Resu
     found = api.terrain(data / "treynor_rawDEM.tif", out=folder / "terrain")
     band = read_band(RasterFile(str(found.files["conditioned_dem"])))
     terrain = Terrain(band.values, band.transform.a, 10.0)
-    gauge = np.argmin(np.abs(terrain.area - 30.4e4))
-    inside = terrain.follow_down(np.arange(terrain.area.size) == gauge)[0] == gauge
+    gauge = np.argmin(np.abs(terrain.area_at() - 30.4e4))
+    inside = terrain.ends(np.arange(terrain.valid.size) == gauge) == gauge
     grid = Grid((len(band.values), terrain.columns), band.transform.c, band.transform.f, band.transform.a, 1.0, "")
     shape = shapely.geometry.MultiPolygon([(rings[0], rings[1:]) for rings, _ in grid.outline(inside)])
-    write_layer(folder / "basin.gpkg", "basin", Layer("MultiPolygon", "", [shape], {"id": np.ones(1, int)}))
+    write_layer(folder / "basin.gpkg", "basin", Layer("MultiPolygon", "", [shape.wkb], {"id": np.ones(1, int)}))
     hours, discharge = np.loadtxt(data / "June_20_1967_Observed_Discharge.txt", skiprows=6, usecols=(1, 5)).T
     times = (hours - hours[0]) * 3600
     write_table(folder / "flow.csv", {"time_s": times, "discharge_m3s": discharge})

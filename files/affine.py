@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,7 +23,7 @@ class Affine(NamedTuple):
     def determinant(self) -> float:
         return self.a * self.e - self.b * self.d
 
-    def at(self, column: float, row: float) -> tuple[float, float]:
+    def at(self, column: Any, row: Any) -> tuple[Any, Any]:
         return self.a * column + self.b * row + self.c, self.d * column + self.e * row + self.f
 
     def places(self, points: Floats) -> Floats:

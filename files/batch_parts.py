@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from shapely import wkb
 
 from ..common.errors import GullyCastError
 from .stored import read_stored
@@ -24,7 +23,7 @@ def pack_layer(layer: Layer) -> dict[str, Any]:
     return {
         "kind": layer.kind,
         "crs": layer.crs,
-        "shapes": [shape.wkb_hex for shape in layer.geometries],
+        "shapes": [shape.hex() for shape in layer.wkb],
         "columns": columns,
     }
 
@@ -32,7 +31,7 @@ def pack_layer(layer: Layer) -> dict[str, Any]:
 def unpack_layer(packed: Mapping[str, Any]) -> Layer:
     types: dict[str, Any] = {"i": int, "f": float, "U": str}
     columns = {name: np.array(values, types[kind]) for name, (kind, values) in packed["columns"].items()}
-    return Layer(packed["kind"], packed["crs"], [wkb.loads(shape, hex=True) for shape in packed["shapes"]], columns)
+    return Layer(packed["kind"], packed["crs"], [bytes.fromhex(shape) for shape in packed["shapes"]], columns)
 
 
 class Parts:

@@ -90,7 +90,7 @@ class Map:
         self._key(self.axes.imshow(shown, extent=self.extent, interpolation="nearest", **style), label)
 
     def courses(self, layer: Layer) -> list[Floats]:
-        return [self.ground.grid.from_map(np.array(line.coords)) for line in layer.geometries]
+        return [self.ground.grid.from_map(np.array(line.coords)) for line in layer.geometries()]
 
     def lines(self, courses: Sequence[Floats], key: str = "", **style: Any) -> None:
         from matplotlib.collections import LineCollection

@@ -55,10 +55,6 @@ class Grid:
             return np.zeros(self.shape[0] * self.shape[1], np.int32)
         return library().burn(shapes, self.frame).ravel()
 
-    def outline(self, labels: Ints) -> Iterator[tuple[list[Any], int]]:
-        """Yield the rings and the label of each patch of cells with the same positive label."""
-        return library().outline(labels.reshape(self.shape).astype(np.int32), self.frame)
-
 
 @dataclass(frozen=True)
 class Raster:

@@ -11,6 +11,7 @@ from typing import Any, Protocol
 
 import numpy as np
 from shapely.validation import make_valid
+from shapely.wkb import loads
 
 from ..common.arrays import Floats
 from ..common.errors import GullyCastError
@@ -59,8 +60,11 @@ class Layer:
 
     kind: str  # Point, LineString or MultiPolygon
     crs: str
-    geometries: list[Any]
+    wkb: list[bytes]
     columns: Mapping[str, Floats]
+
+    def geometries(self) -> list[Any]:
+        return [loads(shape) for shape in self.wkb]
 
 
 def _layers(path: Path) -> dict[str, str]:
@@ -135,9 +139,9 @@ def _write_with_ogr(path: Path, name: str, layer: Layer, append: bool) -> None:
     failures, feature = store.StartTransaction(), ogr.Feature(target.GetLayerDefn())
     setters = {"i": feature.SetFieldInteger64, "f": feature.SetField, "U": feature.SetFieldString}
     put = [setters[values.dtype.kind] for values in layer.columns.values()]
-    for shape, *row in zip(layer.geometries, *(values.tolist() for values in layer.columns.values())):
+    for shape, *row in zip(layer.wkb, *(values.tolist() for values in layer.columns.values())):
         feature.SetFID(ogr.NullFID)
-        feature.SetGeometryDirectly(ogr.CreateGeometryFromWkb(shape.wkb))
+        feature.SetGeometryDirectly(ogr.CreateGeometryFromWkb(shape))
         for index, value in enumerate(row):
             put[index](index, value)
         failures += target.CreateFeature(feature)
@@ -161,7 +165,7 @@ def _write_with_geopandas(path: Path, name: str, layer: Layer, append: bool) -> 
 
     frame = geopandas.GeoDataFrame(
         {key: values.astype(object) if values.dtype.kind == "U" else values for key, values in layer.columns.items()},
-        geometry=geopandas.GeoSeries(layer.geometries),
+        geometry=geopandas.GeoSeries(layer.geometries()),
         crs=layer.crs or NO_CRS,
     )
     options: dict[str, Any] = {"geometry_type": layer.kind}

@@ -1,22 +1,55 @@
-"""Conditioning by Whitebox, which takes its input from a file."""
+"""Conditioning by Whitebox, which takes its input from a file.
+
+Grids pass both ways in SAGA's format, plain doubles beside a header. That is several times faster than Whitebox's
+GeoTIFF writer or its conversion to an array, and version 2.0.6 can misread compressed files without an error.
+"""
 
 from __future__ import annotations
 
 import tempfile
 import threading
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from ..common.arrays import Floats
-from .rasters import Grid, Raster, write_raster
+from ..common.errors import GullyCastError
 
 NO_DATA = -32768.0
-_ONE_AT_A_TIME = threading.Lock()  # its store of rasters is shared
+ROWS_AT_ONCE = 32
+LAYOUT = {"DATAFORMAT": "DOUBLE", "DATAFILE_OFFSET": "0", "BYTEORDER_BIG": "FALSE", "TOPTOBOTTOM": "FALSE"}
+_ONE_AT_A_TIME = threading.Lock()  # it does not promise to be safe for threads
 
 
-def condition(heights: Floats, grid: Grid, breach_cells: int | None, flat_rise: float) -> Floats | None:
+def _write(path: Path, heights: Floats, cell_size: float) -> None:
+    rows, columns = heights.shape
+    header = {
+        "NAME": path.stem, **LAYOUT, "POSITION_XMIN": 0, "POSITION_YMIN": 0, "CELLCOUNT_X": columns,
+        "CELLCOUNT_Y": rows, "CELLSIZE": cell_size, "Z_FACTOR": 1, "NODATA_VALUE": NO_DATA,
+    }  # fmt: skip
+    path.with_suffix(".sgrd").write_text("".join(f"{key}\t= {value}\n" for key, value in header.items()), "ascii")
+    with path.open("wb") as file:
+        for first in range(0, rows, ROWS_AT_ONCE):
+            band = heights[::-1][first : first + ROWS_AT_ONCE].astype("<f8", order="C")
+            band[np.isnan(band)] = NO_DATA
+            file.write(band.data)
+
+
+def _read(path: Path, like: Floats) -> Floats:
+    lines = (line.partition("=") for line in path.with_suffix(".sgrd").read_text("utf-8").splitlines())
+    header = {key.strip(): value.strip() for key, _, value in lines}
+    if not LAYOUT.items() <= header.items() or path.stat().st_size != 8 * like.size:
+        raise OSError("its result is not the grid that was expected")
+    heights = np.empty(like.shape)
+    with path.open("rb") as file:
+        for first in range(0, len(like), ROWS_AT_ONCE):
+            band, given = (grid[::-1][first : first + ROWS_AT_ONCE] for grid in (heights, like))
+            band[:] = np.frombuffer(file.read(8 * band.size), "<f8").reshape(band.shape)
+            band[np.isnan(given)] = np.nan
+    return heights
+
+
+def condition(heights: Floats, cell_size: float, breach_cells: int | None, flat_rise: float) -> Floats | None:
     """Breach depressions by cuts of up to `breach_cells`, or with None fill them. None if Whitebox is absent.
 
     Pits may remain, so the caller checks that every cell drains.
@@ -25,22 +58,20 @@ def condition(heights: Floats, grid: Grid, breach_cells: int | None, flat_rise: 
         import whitebox_workflows
     except ImportError:
         return None
-    environment = whitebox_workflows.WbEnvironment()
-    environment.verbose = False
-    tools = environment.hydrology.depressions_storage
-    missing = np.isnan(heights)
-    with _ONE_AT_A_TIME, tempfile.TemporaryDirectory(prefix="gullycast-") as folder:
-        # Whitebox 2.0.6 can misread compressed files without an error, so it gets only a plain one of ours.
-        path = Path(folder, "dem.tif")
-        plain = replace(grid, step=grid.cell_size, crs="")
-        write_raster(path, Raster(plain, np.where(missing, NO_DATA, heights), "height"), nodata=NO_DATA, compress=False)
-        dem = environment.read_raster(str(path))
-        if breach_cells is None:
-            # Its fill_depressions raises some ground above the spill point, and leaves pits.
-            result = tools.fill_depressions_wang_and_liu(dem=dem, flat_increment=flat_rise)
-        else:
-            result = tools.breach_depressions_least_cost(dem=dem, max_dist=breach_cells, flat_increment=flat_rise)
-        conditioned = np.where(missing, np.nan, result.to_numpy())
-        # Its store of rasters lives as long as the process, which in QGIS is all day.
-        environment.remove_raster_from_memory(result)
-        return conditioned
+    # Its fill_depressions raises some ground above the spill point, and leaves pits.
+    tool = "fill_depressions_wang_and_liu" if breach_cells is None else "breach_depressions_least_cost"
+    limits = {} if breach_cells is None else {"max_dist": breach_cells}
+    try:
+        with _ONE_AT_A_TIME, tempfile.TemporaryDirectory(prefix="gullycast-") as folder:
+            given, made = Path(folder, "given.sdat"), Path(folder, "made.sdat")
+            _write(given, heights, cell_size)
+            # Reaching the tool through a WbEnvironment would first build the catalogue of all tools, in 0.2 s.
+            whitebox_workflows.run_tool(
+                tool, {"dem": str(given), "output": str(made), "flat_increment": flat_rise, **limits}
+            )
+            return _read(made, heights)
+    except (OSError, RuntimeError) as error:
+        raise GullyCastError(
+            f"Whitebox could not condition the DEM: {error}. Check that the temporary folder has room for "
+            f"{16 * heights.size / 1e6:,.0f} MB."
+        ) from error

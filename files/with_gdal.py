@@ -5,7 +5,6 @@ Whether those raise or return None is a global choice that belongs to QGIS, so b
 
 from __future__ import annotations
 
-import json
 import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -116,13 +115,6 @@ def burn(shapes: Sequence[tuple[Any, int]], frame: Frame) -> Ints:
         layer.CreateFeature(feature)
     gdal.RasterizeLayer(raster, [1], layer, options=["ATTRIBUTE=label"])
     return _read(raster.GetRasterBand(1), "int32")
-
-
-def outline(labels: Ints, frame: Frame) -> Iterator[tuple[list[Any], int]]:
-    (layer, _store), raster = _features(), _in_memory(labels, (*frame[:2], ""), 0)
-    gdal.Polygonize(raster.GetRasterBand(1), raster.GetRasterBand(1).GetMaskBand(), layer, 0)
-    for feature in layer:
-        yield json.loads(feature.GetGeometryRef().ExportToJson())["coordinates"], feature.GetField(0)
 
 
 def geotiff(values: Floats, frame: Frame, tag: float, labels: tuple[str, str], options: dict[str, str]) -> bytes:

@@ -78,11 +78,6 @@ def burn(shapes: Sequence[tuple[Any, int]], frame: Frame) -> Ints:
     return features.rasterize(shapes, frame[0], transform=rasterio.Affine(*frame[1]), dtype="int32")
 
 
-def outline(labels: Ints, frame: Frame) -> Iterator[tuple[list[Any], int]]:
-    for polygon, label in features.shapes(labels, labels > 0, transform=rasterio.Affine(*frame[1])):
-        yield polygon["coordinates"], int(label)
-
-
 def geotiff(values: Floats, frame: Frame, tag: float, labels: tuple[str, str], options: dict[str, str]) -> bytes:
     with warnings.catch_warnings(), rasterio.MemoryFile() as memory:
         warnings.simplefilter("ignore", NotGeoreferencedWarning)

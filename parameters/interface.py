@@ -16,6 +16,7 @@ from .settings import (
     MoistureSettings,
     SeepageSettings,
     TerrainSettings,
+    ThreadSettings,
     WeppSettings,
 )
 from .soils import SoilSettings
@@ -57,7 +58,7 @@ STUDIES = {
             "Make every cell of a DEM drain, and derive flow directions, contributing areas, slope, curvature "
             "and flowpaths.",
             (DEM, *GROUND),
-            (FlowpathSettings, TerrainSettings),
+            (FlowpathSettings, TerrainSettings, ThreadSettings),
             (
                 Output("conditioned_dem", "raster", "Conditioned DEM", "conditioned_dem.tif"),
                 Output("direction", "raster", "Flow direction", "flow_direction.tif", False),
@@ -76,7 +77,7 @@ STUDIES = {
             "Find where ephemeral gullies start and run, from a topographic index. "
             "Soil, practice and storm matter only to the overland-flow index.",
             (DEM, *SITE),
-            (LocateSettings, TerrainSettings, DomainSettings, *WEATHERED),
+            (LocateSettings, TerrainSettings, DomainSettings, *WEATHERED, ThreadSettings),
             (
                 Output("index_raster", "raster", "Topographic index", "index.tif"),
                 Output("trajectories", "lines", "Gully trajectories", "trajectories.gpkg"),

@@ -194,7 +194,7 @@ class MoistureSettings(Settings):
 @dataclass(frozen=True)
 class ThreadSettings(Settings):
     threads: int | None = integer(
-        None, "Threads", (1, 256), "Threads for hillslope runoff and for a study's cases. All cores by default."
+        None, "Threads", (1, 256), "The result does not depend on them. All cores by default."
     )
 
 

@@ -11,8 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..common.arrays import Floats
-from ..common.compiled import allocating, inlined, kernel
+from ..common.compiled import inlined, kernel
 from ..common.constants import GRAVITY, VISCOSITY
+from ..common.elementary import exp, log
+from ..common.grids import pieces
 from ..parameters.rills import ALL_FRICTION, ALL_WIDTH, GILLEY
 from .surface import BARE_RILL_FRICTION
 
@@ -42,8 +44,7 @@ def hydraulic_radius(width: Any, depth: Any) -> Any:
     return width * depth / (width + 2 * depth)
 
 
-@inlined
-def reynolds_number(discharge: float, width: float, depth: float) -> float:
+def reynolds_number(discharge: Any, width: Any, depth: Any) -> Any:
     """Re = V R / nu."""
     return discharge / ((width + 2 * depth) * VISCOSITY)
 
@@ -54,22 +55,48 @@ def friction_factor(discharge: float, width: float, depth: float, slope: float) 
     return 8 * GRAVITY * hydraulic_radius(width, depth) * slope * (width * depth / discharge) ** 2
 
 
+class Rills(NamedTuple):
+    """Many rills, so that the processor can take several at once. The first two are given, and the rest are found."""
+
+    discharge: Floats
+    slope: Floats
+    width: Floats
+    depth: Floats
+    friction: Floats  # the factor that the depth is found for
+    share: Floats  # the soil's share of the shear
+    log_k: Floats  # this and the next: room for Newton's method
+    change: Floats
+
+    @staticmethod
+    def empty(count: int) -> Rills:
+        return Rills(*np.zeros((len(Rills._fields), count)))
+
+
 @kernel
-def normal_depth(discharge: float, width: float, slope: float, a: float, b: float) -> float:
-    """The depth at which f = a Re^b, for b above -2.
+def _normal_depths(rills: Rills, count: int, b: float) -> None:
+    """The depths at which f = friction Re^b, for b above -2.
 
     That is y^3 = k (1 + 2y/W)^(1 - b). In ln y it is concave and rising, so Newton's method converges from the depth
     of a rill without walls.
     """
-    log_k = math.log(a * (discharge / width) ** 2 / (8 * GRAVITY * slope))
-    if b != 0:
-        log_k += b * math.log(discharge / (width * VISCOSITY))
-    log_depth, change = log_k / 3, 1.0
-    while change > 1e-3:
-        walls = 2 * math.exp(log_depth) / width
-        change = (log_k + (1 - b) * math.log1p(walls) - 3 * log_depth) / (3 - (1 - b) * walls / (1 + walls))
-        log_depth += change
-    return math.exp(log_depth)
+    log_depth, moving = rills.depth, True
+    for i in range(count):
+        unit_discharge = rills.discharge[i] / rills.width[i]
+        log_k = log(rills.friction[i] / (8 * GRAVITY * rills.slope[i])) + (2 + b) * log(unit_discharge)
+        rills.log_k[i] = log_k - b * math.log(VISCOSITY)
+        log_depth[i], rills.change[i] = rills.log_k[i] / 3, 1.0
+    while moving:
+        moving = False
+        for i in range(count):
+            walls = 2 * exp(log_depth[i]) / rills.width[i]
+            missing = rills.log_k[i] + (1 - b) * log(1 + walls) - 3 * log_depth[i]
+            # A depth that has converged stays, so that it does not depend on the other rills.
+            change = missing * (1 + walls) / (3 + (2 + b) * walls) if rills.change[i] > 1e-3 else 0.0
+            rills.change[i] = change
+            log_depth[i] += change
+            moving |= change > 1e-3
+    for i in range(count):
+        rills.depth[i] = exp(log_depth[i])
 
 
 @inlined
@@ -80,44 +107,51 @@ def steep_share(slope: float) -> float:
 
 
 @kernel
-def bare_rill(law: RillLaw, discharge: float, slope: float) -> tuple[float, float]:
-    """Width and depth on bare soil.
+def _set_widths(law: RillLaw, rills: Rills, count: int) -> None:
+    for i in range(count):
+        rills.width[i] = min(law.width_a * exp(law.width_b * log(rills.discharge[i])), law.widest)
+        rills.friction[i] = law.friction_a
+
+
+@kernel
+def _bare_depths(law: RillLaw, rills: Rills, count: int) -> None:
+    """Depths on bare soil, and the friction factors that they imply, and as the share the steep law's weight.
 
     On steep slopes V = 3.52 Q^0.294 (Govers 1992). Di Stefano's own friction law cannot be used here: velocity almost
     cancels from it, so solving it for velocity is ill-conditioned.
     """
-    width = min(law.width_a * discharge**law.width_b, law.widest)
-    depth = normal_depth(discharge, width, slope, law.friction_a, law.friction_b)
-    if law.steep and slope > GENTLE:
-        share = steep_share(slope)
-        depth = depth ** (1 - share) * (discharge / (width * 3.52 * discharge**0.294)) ** share
-    return width, depth
+    _normal_depths(rills, count, law.friction_b)
+    for i in range(count):
+        discharge, slope, width, depth = rills.discharge[i], rills.slope[i], rills.width[i], rills.depth[i]
+        share = rills.share[i] = steep_share(slope) if law.steep else 0.0
+        if share > 0:
+            depth = depth ** (1 - share) * (discharge / (width * 3.52 * discharge**0.294)) ** share
+        rills.depth[i], rills.friction[i] = depth, friction_factor(discharge, width, depth, slope)
 
 
 @kernel
-def covered_rill(law: RillLaw, discharge: float, slope: float, cover_friction: float) -> tuple[float, float, float]:
+def covered_rills(law: RillLaw, rills: Rills, count: int, cover_friction: Floats) -> None:
     """Width, depth, and the soil's share of the shear, where cover adds its own friction factor."""
-    if law.friction_b == 0:
-        width, bare = min(law.width_a * discharge**law.width_b, law.widest), law.friction_a
-    else:
-        width, depth = bare_rill(law, discharge, slope)
-        if cover_friction == 0:
-            return width, depth, 1.0
-        bare = friction_factor(discharge, width, depth, slope)
-    return width, normal_depth(discharge, width, slope, bare + cover_friction, 0.0), bare / (bare + cover_friction)
+    _set_widths(law, rills, count)
+    if law.friction_b != 0:
+        _bare_depths(law, rills, count)
+    for i in range(count):
+        rills.share[i] = rills.friction[i] / (rills.friction[i] + cover_friction[i])
+        rills.friction[i] += cover_friction[i]
+    _normal_depths(rills, count, 0.0)
 
 
-@allocating
 def bare_rills(law: RillLaw, discharge: Floats, slope: Floats) -> Floats:
     """Rows of width, depth, Reynolds number, friction factor and the steep law's weight. NaN where nothing flows."""
     found = np.full((5, discharge.size), np.nan)
-    for i in range(discharge.size):
-        if discharge[i] > 0 and slope[i] > 0:
-            width, depth = bare_rill(law, discharge[i], slope[i])
-            found[0, i], found[1, i] = width, depth
-            found[2, i] = reynolds_number(discharge[i], width, depth)
-            found[3, i] = friction_factor(discharge[i], width, depth, slope[i])
-            found[4, i] = steep_share(slope[i]) if law.steep else 0.0
+    for piece in pieces(discharge.size):
+        flowing = piece.start + np.flatnonzero((discharge[piece] > 0) & (slope[piece] > 0))
+        rills = Rills.empty(flowing.size)
+        rills.discharge[:], rills.slope[:] = discharge[flowing], slope[flowing]
+        _set_widths(law, rills, flowing.size)
+        _bare_depths(law, rills, flowing.size)
+        reynolds = reynolds_number(rills.discharge, rills.width, rills.depth)
+        found[:, flowing] = rills.width, rills.depth, reynolds, rills.friction, rills.share
     return found
 
 

@@ -15,18 +15,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import Floats, Ints, Mask
-from ..common.compiled import allocating, inlined
+from ..common.compiled import kernel, place
 from ..common.constants import MM_PER_HOUR, WATER_DENSITY, WATER_WEIGHT
+from ..common.elementary import exp, log
 from ..common.feedback import Tick, no_tick
-from ..common.neighbours import DISTANCE, neighbour, spread
 from ..common.threads import deal, side_by_side
 from ..parameters.rills import TAKAGI_K, RillSettings
 from .erodibility import excess_shear_rate
 from .overland import Runoff
 from .particles import interrill_delivery, particle_classes, rill_fall_velocity, yalin_coefficient, yang_diameter
-from .rill_flow import RillLaw, covered_rill, hydraulic_radius, rill_law
+from .rill_flow import RillLaw, Rills, covered_rills, hydraulic_radius, rill_law
 from .rill_ranges import GILLEY_DISCHARGE
-from .sediment import bed_exchange, transport_capacity
+from .sediment import exchange_with, response, transport_capacity
+from .sheet_flow import BATCH, Batch, Front, Planes, Slopes, gather, pass_on
 from .surface import BARE_RILL_FRICTION, LEAST_ERODIBILITY_FACTOR, Surface
 from .takagi import KOMURA_EXPONENT, komura_load, yang_capacity
 
@@ -34,19 +35,6 @@ RIDGE_SPACING = 1.0  # m
 RAIN_TURBULENCE = 0.5  # beta in the deposition law
 LOG_SHEARS = np.linspace(math.log(0.01), math.log(1000.0), 116)  # where Yalin's coefficient is tabulated, ln Pa
 CELLS_PER_CALL = 500_000
-
-
-class Slopes(NamedTuple):
-    """The hillslopes as cells."""
-
-    heights: Floats  # 2-D, m; every cell drains
-    cell_size: float  # m
-    order: Ints  # the modelled cells, upstream first
-    slope: Floats
-    basin: Ints  # flow stays within one basin
-    last: Mask  # the cell hands its flow to a channel or out of the model
-    channel: Mask  # the cell holds a channel, so it has no rills
-    plane: Ints  # the plane whose runoff the cell shares
 
 
 class _Soils(NamedTuple):
@@ -63,118 +51,148 @@ class _Soils(NamedTuple):
     transport: Floats  # (surface, shear)
 
 
-class _Planes(NamedTuple):
-    surface: Ints
-    depth: Floats
-    peak: Floats
-    intensity: Floats
-    komura: Floats  # K r^(15/8), summed over time
-
-
-class _Rills(NamedTuple):
+class _Choices(NamedTuple):
     law: RillLaw
-    spacing: float  # m
+    spacing: float  # of the rills, m
     yang: bool
     komura: bool
 
 
-AREA, TRAVEL, PEAK, VOLUME, MASS = range(5)  # what flows from cell to cell: m2, m2 m, m3/s, m3, kg
+class _Cells(NamedTuple):
+    """For each cell of a batch. All but the first three concern one of its rills."""
+
+    supplied: Floats  # by rain, or by Komura's equation, kg
+    length: Floats  # of the piece of plane that has the cell's area, m
+    rill_time: Floats  # the effective duration times the number of rills, s; 0 without rills
+    lateral: Floats  # kg/s per m
+    cover_friction: Floats
+    shear: Floats  # Pa
+    capacity: Floats  # kg/s
+    detaching: Floats  # clear water's detachment over the capacity, 1/m
+    settling: Floats  # 1/m
+    below_first: Floats  # the responses below and above capacity
+    below_second: Floats
+    above_first: Floats
+    above_second: Floats
 
 
-@inlined
-def _interrill_loss(soils: _Soils, surface: int, sine: float, intensity: float, runoff: float) -> float:
-    """Soil (kg/m2) that rain delivers to the rills: Ki I_e SDR times the runoff depth."""
-    steepness = 1.05 - 0.85 * math.exp(-4 * min(max(sine, soils.ridge_slope[surface]), 0.707))
-    factor = max(soils.interrill_factor[surface] * steepness, LEAST_ERODIBILITY_FACTOR)
-    return soils.interrill[surface] * factor * intensity * runoff
-
-
-@inlined
-def _rill_exchange(
+@kernel
+def _supply(
+    slopes: Slopes,
     soils: _Soils,
-    rills: _Rills,
-    surface: int,
-    sine: float,
-    discharge: float,
-    load: float,
-    lateral: float,
-    length: float,
-) -> float:
-    """Sediment (kg/s) that one rill takes from its bed: detachment Kr (tau - tau_c), or settling beta v_f / q.
+    planes: Planes,
+    choices: _Choices,
+    batch: Batch,
+    count: int,
+    rills: Rills,
+    now: _Cells,
+) -> tuple[int, int]:
+    """What reaches the rills. Rain delivers Ki I_e SDR times the runoff depth (kg/m2).
+
+    Returns the number of cells with rills, and of those whose discharge is outside Gilley's range.
+    """
+    own, rilled, outside, steepness = slopes.cell_size**2, 0, 0, now.supplied
+    for i in range(count):
+        steepness[i] = soils.ridge_slope[planes.surface[batch.plane[i]]]
+    for i in range(count):
+        sine = rills.slope[i] = batch.slope[i] / math.sqrt(1 + batch.slope[i] ** 2)
+        steepness[i] = 1.05 - 0.85 * exp(-4 * min(max(sine, steepness[i]), 0.707))
+        now.length[i], flowing = own * batch.plane_length[i] / batch.area[i], batch.peak[i] > 1e-15
+        number, duration = (
+            batch.area[i] / batch.plane_length[i] / choices.spacing,
+            batch.volume[i] / max(batch.peak[i], 1e-15),
+        )
+        now.rill_time[i], now.lateral[i] = duration * number, choices.spacing / duration if flowing else 0.0
+        rills.discharge[i] = max(batch.peak[i], 1e-15) / number
+    for i in range(count):
+        plane, in_channel = batch.plane[i], slopes.channel[batch.cell[i]]
+        surface = planes.surface[plane]
+        factor = max(soils.interrill_factor[surface] * steepness[i], LEAST_ERODIBILITY_FACTOR)
+        interrill = soils.interrill[surface] * factor * planes.intensity[plane] * planes.depth[plane]
+        now.supplied[i], now.cover_friction[i] = interrill * own, soils.cover_friction[surface]
+        now.lateral[i] *= interrill
+        if choices.komura:
+            length, strength, slope = now.length[i], planes.komura[plane], batch.slope[i]
+            top = 0.0 if in_channel else max(batch.plane_length[i] - length / 2, 0.0)
+            gain = komura_load(strength, top + length, slope) - komura_load(strength, top, slope)
+            now.supplied[i] = gain / length * own
+        if choices.komura or in_channel or not batch.peak[i] > 1e-15:
+            now.rill_time[i] = 0.0
+        else:
+            rilled += 1
+            outside += (rills.discharge[i] < GILLEY_DISCHARGE[0]) | (rills.discharge[i] > GILLEY_DISCHARGE[1])
+    return rilled, outside
+
+
+@kernel
+def _attack(soils: _Soils, planes: Planes, yang: bool, batch: Batch, count: int, rills: Rills, now: _Cells) -> None:
+    """What a rill could carry, detach and drop: Kr (tau - tau_c) and beta v_f / q.
 
     The shear on the soil is its share of gamma R sin(angle).
     """
-    width, depth, share = covered_rill(rills.law, discharge, sine, soils.cover_friction[surface])
-    shear = WATER_WEIGHT * hydraulic_radius(width, depth) * sine * share
-    if rills.yang:
-        velocity, shear_velocity = discharge / (width * depth), math.sqrt(shear / WATER_DENSITY)
-        capacity = yang_capacity(discharge, velocity, sine * share, shear_velocity, soils.yang_diameter[surface])
-    else:
-        position = (math.log(shear) - LOG_SHEARS[0]) / (LOG_SHEARS[1] - LOG_SHEARS[0])
-        position = min(max(position, 0.0), LOG_SHEARS.size - 1.000001)
-        row = int(position)
-        low, high = soils.transport[surface, row], soils.transport[surface, row + 1]
-        capacity = transport_capacity(low + (high - low) * (position - row), shear, width)
-    detachment = excess_shear_rate(soils.erodibility[surface], shear, soils.critical_shear[surface]) * width
-    settling = RAIN_TURBULENCE * soils.fall_velocity[surface] * width / discharge
-    return bed_exchange(load, lateral, capacity, detachment, settling, length)
+    position = now.capacity  # in the table of transport coefficients
+    for i in range(count):
+        radius = hydraulic_radius(rills.width[i], rills.depth[i])
+        shear = now.shear[i] = WATER_WEIGHT * radius * rills.slope[i] * rills.share[i]
+        found = (log(shear) - LOG_SHEARS[0]) / (LOG_SHEARS[1] - LOG_SHEARS[0])
+        position[i] = min(found, LOG_SHEARS.size - 1.000001) if found > 0 else 0.0
+    for i in range(count):
+        surface, shear = planes.surface[batch.plane[i]], now.shear[i]
+        discharge, width = rills.discharge[i], rills.width[i]
+        if yang:
+            velocity, shear_velocity = discharge / (width * rills.depth[i]), math.sqrt(shear / WATER_DENSITY)
+            slope = rills.slope[i] * rills.share[i]
+            capacity = yang_capacity(discharge, velocity, slope, shear_velocity, soils.yang_diameter[surface])
+        else:
+            row = int(position[i])
+            low, high = soils.transport[surface, place(row)], soils.transport[surface, place(row + 1)]
+            capacity = transport_capacity(low + (high - low) * (position[i] - row), shear, width)
+        now.capacity[i], now.settling[i] = capacity, RAIN_TURBULENCE * soils.fall_velocity[surface] * width
+        now.detaching[i] = excess_shear_rate(soils.erodibility[surface], shear, soils.critical_shear[surface]) * width
+    for i in range(count):
+        now.detaching[i] = now.detaching[i] / now.capacity[i] if now.capacity[i] > 0 else 0.0
+        now.settling[i] /= rills.discharge[i]
+        now.below_first[i], now.below_second[i] = response(now.detaching[i], now.length[i])
+        now.above_first[i], now.above_second[i] = response(now.settling[i], now.length[i])
 
 
-@allocating
+@kernel
+def _carry(
+    slopes: Slopes, planes: Planes, batch: Batch, count: int, now: _Cells, loss: Floats, delivered: Floats
+) -> None:
+    """Until a cell's turn, its `loss` holds the sediment (kg) that has reached it."""
+    for i in range(count):
+        mass, net, time = loss[batch.cell[i]], now.supplied[i], now.rill_time[i]
+        if time > 0:
+            below, above = (now.below_first[i], now.below_second[i]), (now.above_first[i], now.above_second[i])
+            surplus, rates = mass / time - now.capacity[i], (now.detaching[i], now.settling[i])
+            net += exchange_with(surplus, now.lateral[i], rates, below, above, now.length[i]) * time
+        net = max(net, -mass)  # rounding only
+        loss[batch.cell[i]] = net / slopes.cell_size**2
+        pass_on(slopes, planes, batch, i, mass + net, loss, delivered)
+
+
+@kernel
 def _erode(
-    slopes: Slopes,
-    cells: Ints,
-    soils: _Soils,
-    planes: _Planes,
-    rills: _Rills,
-    flow: Floats,
+    given: tuple[Slopes, _Soils, Planes, _Choices],
+    own: Mask,
+    first: int,
+    last: int,
+    room: tuple[Front, Batch, Rills, _Cells],
     loss: Floats,
     delivered: Floats,
 ) -> tuple[int, int]:
-    """Returns the number of cells with rills, and of those whose discharge is outside Gilley's range."""
+    """Erode the cells of the `own` planes in a part of the order. Returns the counts of `_supply`."""
+    (slopes, soils, planes, choices), (front, batch, rills, now) = given, room
     rilled = outside = 0
-    size = slopes.cell_size
-    own = size * size
-    shares = np.zeros(8)
-    for cell in cells:
-        plane = slopes.plane[cell]
-        surface = planes.surface[plane]
-        slope = float(slopes.slope[cell])
-        sine = slope / math.sqrt(1 + slope * slope)
-        advance = 1.0 if slopes.last[cell] else spread(slopes.heights, slopes.basin, cell, shares)
-        interrill = _interrill_loss(soils, surface, sine, planes.intensity[plane], planes.depth[plane])
-        net = interrill * own
-        # Conditions at the middle of the cell.
-        area = flow[cell, AREA] + own / 2
-        peak = flow[cell, PEAK] + planes.peak[plane] * own / 2
-        plane_length = min(area * advance / size, 2 * (flow[cell, TRAVEL] + own * size / 8) / area)
-        length = own * plane_length / area  # of the piece of that plane which has the cell's area
-        if rills.komura:
-            top, strength = max(plane_length - length / 2, 0.0), planes.komura[plane]
-            top *= not slopes.channel[cell]
-            net = (komura_load(strength, top + length, slope) - komura_load(strength, top, slope)) / length * own
-        elif peak > 1e-15 and not slopes.channel[cell]:
-            duration = (flow[cell, VOLUME] + planes.depth[plane] * own / 2) / peak
-            count = area / plane_length / rills.spacing
-            load, lateral = flow[cell, MASS] / (duration * count), interrill * rills.spacing / duration
-            net += _rill_exchange(soils, rills, surface, sine, peak / count, load, lateral, length) * duration * count
-            rilled += 1
-            outside += not GILLEY_DISCHARGE[0] <= peak / count <= GILLEY_DISCHARGE[1]
-        net = max(net, -flow[cell, MASS])  # rounding only
-        loss[cell] = net / own
-        flow[cell, AREA] += own
-        flow[cell, PEAK] += planes.peak[plane] * own
-        flow[cell, VOLUME] += planes.depth[plane] * own
-        flow[cell, MASS] += net
-        if slopes.last[cell]:
-            delivered[slopes.basin[cell]] += flow[cell, MASS]
-            continue
-        for k in range(8):
-            if shares[k] > 0:
-                below = neighbour(cell, slopes.heights.shape[1], k)
-                for quantity in range(5):
-                    flow[below, quantity] += shares[k] * flow[cell, quantity]
-                flow[below, TRAVEL] += shares[k] * flow[cell, AREA] * DISTANCE[k] * size
+    while first < last:
+        first, count = gather(slopes, planes, own, first, last, front, batch)
+        counts = _supply(slopes, soils, planes, choices, batch, count, rills, now)
+        rilled, outside = rilled + counts[0], outside + counts[1]
+        if counts[0]:
+            covered_rills(choices.law, rills, count, now.cover_friction)
+            _attack(soils, planes, choices.yang, batch, count, rills, now)
+        _carry(slopes, planes, batch, count, now, loss, delivered)
     return rilled, outside
 
 
@@ -197,7 +215,7 @@ def _describe(surface: Surface) -> tuple[object, ...]:
 def erode_slopes(
     slopes: Slopes,
     surfaces: Sequence[Surface],
-    plane_surface: Ints,
+    of_planes: tuple[Ints, Ints, Floats],
     runoff: tuple[Runoff, Floats],
     choices: tuple[RillSettings, bool],
     tick: Tick = no_tick,
@@ -205,33 +223,35 @@ def erode_slopes(
 ) -> tuple[Floats, Floats, float]:
     """Erode under the planes' runoff and its steps (s), with the rill settings and whether the capacity is Yang's.
 
+    `of_planes` are each plane's surface, basin and area.
     Returns each cell's net loss (kg/m2), the sediment (kg) that each basin delivers, and the share of the rills whose
     discharge lies outside Gilley's range.
     """
-    (water, steps), (settings, yang) = runoff, choices
+    (plane_surface, basin, area), (water, steps), (settings, yang) = of_planes, runoff, choices
     spacing, komura = 1 / settings.rills_per_m, settings.hillslope_sediment == "komura"
-    rills = _Rills(rill_law(settings.rill_friction, widest=spacing), spacing, yang, komura)
+    chosen = _Choices(rill_law(settings.rill_friction, widest=spacing), spacing, yang, komura)
     soils = _Soils(*(np.array(column, dtype=float) for column in zip(*map(_describe, surfaces))))
     strength = np.zeros(plane_surface.size)
     if komura:
         bare = np.array([surface.exposed for surface in surfaces])[plane_surface]
         coefficient = TAKAGI_K if settings.komura_k is None else settings.komura_k
         strength = coefficient * bare * ((water.rate / MM_PER_HOUR) ** KOMURA_EXPONENT @ steps)
-    planes = _Planes(plane_surface.astype(np.int32), water.depth, water.rate.max(axis=1), water.intensity, strength)
-    flow = np.zeros((slopes.heights.size, 5))
-    loss = np.zeros(slopes.heights.size)
-    delivered, parts = np.zeros(slopes.basin.max() + 1), [slopes.order]
-    if threads > 1:  # no flow passes between basins
-        basin = slopes.basin[slopes.order]
-        hand = deal(np.bincount(basin), threads)[basin]
-        parts = [slopes.order[hand == number] for number in range(threads)]
+    numbers = (plane_surface.astype(np.uint32), basin.astype(np.uint32))
+    given = (slopes, soils, Planes(*numbers, water.depth, water.rate.max(axis=1), water.intensity, strength), chosen)
+    size, hand = slopes.order.size, deal(np.bincount(basin, area), threads)[basin]  # no flow passes between basins
+    loss, rows, delivered = (
+        np.zeros(slopes.plane.size),
+        np.zeros(slopes.plane.size, np.uint32),
+        np.zeros(basin.max() + 1),
+    )
 
-    def run(cells: Ints, own_tick: Tick) -> Floats:
+    def run(own: Mask, own_tick: Tick) -> Floats:
         counts = np.zeros(2)
-        for first in range(0, cells.size, CELLS_PER_CALL):
-            own_tick(first / cells.size)
-            counts += _erode(slopes, cells[first : first + CELLS_PER_CALL], soils, planes, rills, flow, loss, delivered)
+        room = (Front.on(rows), Batch.empty(), Rills.empty(BATCH), _Cells(*np.zeros((len(_Cells._fields), BATCH))))
+        for first in range(0, size, CELLS_PER_CALL):
+            own_tick(first / size)
+            counts += _erode(given, own, first, min(first + CELLS_PER_CALL, size), room, loss, delivered)
         return counts
 
-    counts = np.sum(side_by_side(run, parts, tick), axis=0)
+    counts = np.sum(side_by_side(run, [hand == number for number in np.unique(hand)], tick), axis=0)
     return loss, delivered, float(counts[1] / max(counts[0], 1))

@@ -99,16 +99,16 @@ class _Merger:
         self.crs: dict[str, str] = {}  # of each layer that is begun
 
     def add(self, name: str, field: str, layer: Layer) -> None:
-        self.waiting[name].append(
-            replace(layer, columns={"field_id": np.full(len(layer.geometries), field), **layer.columns})
-        )
-        if sum(len(part.geometries) for part in self.waiting[name]) > FEATURES_PER_WRITE:
+        self.waiting[name].append(replace(layer, columns={"field_id": np.full(len(layer.wkb), field), **layer.columns}))
+        if sum(len(part.wkb) for part in self.waiting[name]) > FEATURES_PER_WRITE:
             self.flush(name)
 
     def flush(self, name: str) -> None:
         parts, begun = self.waiting.pop(name), name in self.crs
         crs = self.crs.setdefault(name, parts[0].crs)
-        shapes = [reprojected(shape, part.crs, crs) for part in parts for shape in part.geometries]
+        shapes = []
+        for part in parts:
+            shapes += part.wkb if part.crs == crs else [reprojected(g, part.crs, crs).wkb for g in part.geometries()]
         columns = {key: np.concatenate([part.columns[key] for part in parts]) for key in parts[0].columns}
         write_layer(self.path, name, Layer(parts[0].kind, crs, shapes, columns), append=begun)
 
@@ -140,7 +140,7 @@ def _merge(
     table = {"rank": rank, **{name: values[order] for name, values in table.items()}}
     write_table(staged["table"], table)
     write_layer(
-        staged["layers"], "fields", Layer("MultiPolygon", fields[0].crs, [fields[i].shape for i in order], table)
+        staged["layers"], "fields", Layer("MultiPolygon", fields[0].crs, [fields[i].shape.wkb for i in order], table)
     )
 
 

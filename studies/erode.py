@@ -29,13 +29,15 @@ from .site import Site
 GROWTH_FRAMES = 24
 
 
-def erosion_rasters(site: Site, hillslope: Floats, gully: Floats) -> dict[str, Callable[[], Raster]]:
+def erosion_rasters(
+    site: Site, hillslope: Callable[[], Floats], gully: Callable[[], Floats]
+) -> dict[str, Callable[[], Raster]]:
     def raster(values: Floats, description: str, where: Floats) -> Raster:
         return site.raster(values, f"{description}; deposition is negative", "kg/m2", where | (values != 0))
 
     return {
-        "hillslope_erosion": lambda: raster(hillslope, "sheet and rill erosion", site.domain.modelled),
-        "gully_erosion": lambda: raster(gully, "gully erosion", site.domain.field),
+        "hillslope_erosion": lambda: raster(hillslope(), "sheet and rill erosion", site.domain.modelled),
+        "gully_erosion": lambda: raster(gully(), "gully erosion", site.domain.field),
     }
 
 
@@ -73,7 +75,7 @@ class Simulation:
                 title=self.request.title,
                 summary=summary,
                 ground=site.backdrop(summary),
-                hillslope_erosion=result.hillslope_erosion.reshape(site.grid.shape),
+                hillslope_erosion=result.hillslope_erosion().reshape(site.grid.shape),
                 lines=layers.segments(),
                 segments=self.profiles(),
                 gullies=layers.grouped("gully_id"),
@@ -95,7 +97,9 @@ class Simulation:
             np.arange(result.outlets.size + 1),
         )
         products = {
-            **erosion_rasters(model.site, result.hillslope_erosion, result.gully_erosion),
+            **erosion_rasters(
+                model.site, lambda: result.hillslope_erosion(np.float32), lambda: result.gully_erosion(np.float32)
+            ),
             "segments": layers.segments,
             "reaches": lambda: layers.joined("reach_id"),
             "heads": layers.heads,

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints
+from ..common.arrays import Floats, Ints, Mask
 from ..common.constants import MM
 from ..common.errors import GullyCastError
 from ..common.feedback import Log
@@ -28,6 +28,13 @@ from .model import Model
 COARSE_STEP = 120.0  # s
 
 
+class Painted(NamedTuple):
+    """The cells under some channels, and the soil that those lost there (kg/m2)."""
+
+    cells: Ints
+    density: Floats
+
+
 @dataclass(frozen=True)
 class EventResult:
     times: Floats  # step edges, s
@@ -37,9 +44,21 @@ class EventResult:
     outlets: Ints  # the last segment of outlet 1, 2, ..., largest catchment first
     discharge: Floats  # (step, outlet), m3/s; outlet 0 is the ground that drains to no gully
     sediment: Floats  # (step, outlet), kg/s
-    hillslope_erosion: Floats  # for each cell, kg/m2
-    gully_erosion: Floats  # for each cell, kg/m2
+    gullies: Painted
+    links: Painted
     totals: dict[str, Any]
+
+    def hillslope_erosion(self, kind: type = float) -> Floats:
+        """For each cell, kg/m2."""
+        grid: Floats = self.slopes.loss.astype(kind)
+        grid[self.links.cells] = self.slopes.loss[self.links.cells] + self.links.density
+        return grid
+
+    def gully_erosion(self, kind: type = float) -> Floats:
+        """For each cell, kg/m2."""
+        grid: Floats = np.zeros(self.slopes.loss.size, kind)
+        grid[self.gullies.cells] = self.gullies.density
+        return grid
 
 
 def make_channels(model: Model) -> tuple[Channels, Ints]:
@@ -66,12 +85,11 @@ def existing_channel(network: Network, layer_depth: Floats, settings: NetworkSet
     return ChannelState(width, width * depth)
 
 
-def paint(model: Model, mass: Floats) -> tuple[Floats, Floats]:
-    """Spread each segment's mass (kg) along its line. Returns kg/m2 for the gullies, and for the links."""
-    (segment, cell, share), terrain = model.footprint, model.site.terrain
-    density, gully = mass[segment] * share / terrain.cell_area, model.network.is_gully[segment]
-    gullies, links = (np.bincount(cell[part], density[part], terrain.valid.size) for part in (gully, ~gully))
-    return gullies.astype(float, copy=False), links.astype(float, copy=False)
+def paint(model: Model, mass: Floats, chosen: Mask) -> Painted:
+    """Spread the mass (kg) of the chosen segments along their lines."""
+    segment, cell, share = (column[chosen[model.footprint[0]]] for column in model.footprint)
+    cells, which = np.unique(cell, return_inverse=True)
+    return Painted(cells, np.bincount(which, mass[segment] * share / model.site.terrain.cell_area))
 
 
 def storm_steps(storm: Storm, step: float) -> tuple[Floats, Floats]:
@@ -112,15 +130,14 @@ def run_event(
 
     discharge, sediment = result.discharge.copy(), result.sediment.copy()
     discharge[:, 0], sediment[:, 0] = slopes.ungullied_discharge, slopes.ungullied_sediment
-    gully_erosion, link_erosion = paint(model, result.net)
-    hillslope_erosion = slopes.loss + link_erosion
-
     domain, cell_area, gully = site.domain, site.terrain.cell_area, network.is_gully
+    gullies, links = paint(model, result.net, gully), paint(model, result.net, ~gully)
+    upslope = slopes.loss.sum(where=~domain.field) + links.density[~domain.field[links.cells]].sum()
     rain_volume = storm.depth * np.count_nonzero(domain.modelled) * cell_area
     runoff, yielded = float(steps @ discharge.sum(axis=1)), float(steps @ sediment.sum(axis=1))
     infiltrated = float(hillslopes.area @ slopes.runoff.infiltrated)
     stored = float(hillslopes.area @ slopes.runoff.stored) + result.stored
-    from_slopes, net = float(hillslope_erosion.sum() * cell_area), float(result.net[gully].sum())
+    from_slopes, net = float((slopes.loss.sum() + links.density.sum()) * cell_area), float(result.net[gully].sum())
     totals = {
         "area_ha": site.hectares(domain.field),
         "run_on_area_ha": site.hectares(domain.modelled & ~domain.field),
@@ -133,7 +150,7 @@ def run_event(
         "stored_m3": stored,
         "peak_discharge_m3s": float(discharge.sum(axis=1).max()),
         "hillslope_sediment_kg": from_slopes,
-        "run_on_sediment_kg": float(hillslope_erosion[~domain.field].sum() * cell_area),
+        "run_on_sediment_kg": float(upslope * cell_area),
         "gully_detached_kg": float(result.detached[gully].sum()),
         "gully_deposited_kg": float(result.deposited[gully].sum()),
         "gully_net_kg": net,
@@ -142,6 +159,4 @@ def run_event(
         "sediment_balance_error": balance_error("sediment", [from_slopes, net], [yielded], log),
         **bed_water_totals(water, soil_water_error, log),
     }
-    return EventResult(
-        times, rain, slopes, result, outlets, discharge, sediment, hillslope_erosion, gully_erosion, totals
-    )
+    return EventResult(times, rain, slopes, result, outlets, discharge, sediment, gullies, links, totals)

@@ -59,7 +59,7 @@ def write_example(folder: Path, write_layer: Callable[[Path, str, Layer], None] 
 
     def layer(shapes: list[Polygon], **columns: list[str]) -> Layer:
         table = {name: np.array(values) for name, values in {**columns, "origin": ["synthetic"] * len(shapes)}.items()}
-        return Layer("MultiPolygon", GRID.crs, [MultiPolygon([shape]) for shape in shapes], table)
+        return Layer("MultiPolygon", GRID.crs, [MultiPolygon([shape]).wkb for shape in shapes], table)
 
     across = np.linspace(0, 600, 41)
     edge = np.column_stack([across, 340 - 110 * np.exp(-(((across - 310) / 130) ** 2))])

@@ -2,27 +2,48 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, Callable
+from typing import Callable
 
 import numpy as np
-from shapely.geometry import LineString, MultiPolygon, Point
 
 from ..common.arrays import Floats, Ints
 from ..common.constants import HECTARE
+from ..common.grids import cell_by_cell, tally
+from ..files import wkb
+from ..files.rasters import Grid
 from ..files.vectors import Layer
 from ..terrain.network import Network
+from ..terrain.outlines import Rings, outline
 from ..terrain.trajectories import ending
 from .balances import segment_columns
 from .event import EventResult
 from .site import Site
 
+SHAPES_AT_ONCE = 2000
+
 
 def _runs(labels: Ints) -> tuple[Ints, Ints]:
     """First and last index of each run of equal labels, which are positive."""
     return np.flatnonzero(np.diff(labels, prepend=0)), np.flatnonzero(np.diff(labels, append=0))
+
+
+def _multipolygons(rings: Rings, grid: Grid, check: Callable[[], None]) -> list[bytes]:
+    """One for each label."""
+    shapes: list[bytes] = []
+    bounds = np.append(_runs(rings.label)[0][::SHAPES_AT_ONCE], rings.label.size)
+    for some in map(slice, bounds, bounds[1:]):
+        check()
+        sizes = rings.last[some] - rings.first[some]
+        # Backwards, so that shells run anticlockwise on the map.
+        corners = rings.corners[np.repeat(rings.first[some] + np.cumsum(sizes) - 1, sizes) - np.arange(sizes.sum())]
+        shells, last = _runs(rings.patch[some])
+        parts = np.unique(rings.label[some][shells], return_counts=True)[1]
+        row, column = np.divmod(corners, grid.shape[1] + 1)
+        places = np.column_stack(grid.transform.at(column, row))
+        shapes += wkb.multipolygons(places, sizes.tolist(), (last - shells + 1).tolist(), parts.tolist())
+    return shapes
 
 
 class GullyLines:
@@ -73,14 +94,15 @@ class GullyLines:
             "net_kg_m": net / length,
         }
 
-    def _layer(self, kind: str, shapes: list[Any], columns: dict[str, Floats]) -> Layer:
+    def _layer(self, kind: str, shapes: list[bytes], columns: dict[str, Floats]) -> Layer:
         return Layer(kind, self.site.grid.crs, shapes, columns)
 
-    def _points(self, segments: Ints, end: int) -> list[Any]:
-        return [Point(*self.site.grid.to_map(self.network.lines[segment][end])) for segment in segments]
+    def _points(self, segments: Ints, end: int) -> list[bytes]:
+        places = np.reshape([self.network.lines[segment][end] for segment in segments], (-1, 2))
+        return wkb.points(self.site.grid.to_map(places))
 
     def segments(self) -> Layer:
-        shapes = [LineString(self.site.grid.to_map(self.network.lines[segment])) for segment in self.shown]
+        shapes = [wkb.line(self.site.grid.to_map(self.network.lines[segment])) for segment in self.shown]
         return self._layer("LineString", shapes, self.table)
 
     def joined(self, key: str, **more: Floats) -> Layer:
@@ -89,7 +111,7 @@ class GullyLines:
         for first, last in zip(*_runs(self.table[key])):
             parts = [self.network.lines[segment] for segment in self.shown[first : last + 1]]
             shapes.append(
-                LineString(self.site.grid.to_map(np.concatenate([parts[0][:1], *(part[1:] for part in parts)])))
+                wkb.line(self.site.grid.to_map(np.concatenate([parts[0][:1], *(part[1:] for part in parts)])))
             )
         return self._layer("LineString", shapes, {**self.grouped(key), **more})
 
@@ -133,23 +155,20 @@ class GullyLayers(GullyLines):
     def catchments(self, check: Callable[[], None]) -> Layer:
         """The head and side catchment of each segment. What a link brings belongs to the segment that it reaches."""
         network, cells = self.network, self.network.catchments
-        target = np.append(network.next_gully, -1)[cells.segment]
-        by_link = ~np.append(network.is_gully, True)[cells.segment]
-        at_head = np.append(network.is_head, False)[target] & (cells.at_head | by_link)
-        labels = 2 * self.ids[target] + at_head
-        parts = defaultdict(list)
-        for rings, label in self.site.grid.outline(labels):
-            check()
-            parts[label].append((rings[0], rings[1:]))
-        found = np.array(sorted(parts), int)
+        target = np.append(network.next_gully, -1)
+        is_head, by_link = np.append(network.is_head, False)[target], ~np.append(network.is_gully, True)
+        side, head = (2 * self.ids[target] + at_head for at_head in (is_head & by_link, is_head))
+        table = np.column_stack([side, head]).astype(np.int32).ravel()
+        labels = cell_by_cell(lambda segment, top: table.take(2 * segment + top), cells.segment, cells.at_head)
+        area = tally(labels, table.max() + 1) * self.site.terrain.cell_area
+        found = np.flatnonzero(area[1:]) + 1
         columns = {
             "segment_id": found // 2,
             "gully_id": self.table["gully_id"][found // 2 - 1],
             "kind": np.where(found % 2, "head", "side"),
-            "area_ha": np.bincount(labels)[found] * self.site.terrain.cell_area / HECTARE,
+            "area_ha": area[found] / HECTARE,
         }
-        shapes = []
-        for label in found:
-            check()
-            shapes.append(MultiPolygon(parts[label]))
-        return self._layer("MultiPolygon", shapes, columns)
+        check()
+        rings = outline(labels.reshape(self.site.grid.shape))
+        del labels
+        return self._layer("MultiPolygon", _multipolygons(rings, self.site.grid, check), columns)

@@ -3,23 +3,27 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Callable
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints
+from ..common.arrays import Floats, Ints, Mask
 from ..common.feedback import Log, Tick
+from ..common.grids import cell_by_cell, pick, tally
 from ..parameters.rills import RillSettings
 from ..solvers.channel_parts import Inflows
 from ..solvers.overland import Runoff, make_plane, rainfall_excess, route_planes
 from ..solvers.rill_averaging import raindrop_detachment, rilled_plane, run_rilled_plane
-from ..solvers.sheet_erosion import Slopes, erode_slopes
+from ..solvers.sheet_erosion import erode_slopes
+from ..solvers.sheet_flow import Slopes
 from ..terrain.model import Domain, Terrain
-from ..terrain.network import Network
+from ..terrain.network import Catchments, Network
 from .land import Land
 
 AVERAGED_NODES = 40
 NOTABLE_SHARE = 0.1
 UNGULLIED = 0  # the basin of all ground that drains to no channel
+LENGTHS = 64  # classes of ungullied slopes, each twice as long as the last
 
 
 @dataclass(frozen=True)
@@ -35,7 +39,7 @@ class Hillslopes:
     area: Floats  # m2
     length: Floats  # m
     slope: Floats
-    distance: Floats  # from each of the modelled cells, in their order, to the foot of its plane; m
+    distance: Callable[[], Floats]  # from each cell to the foot of its plane, m; seldom needed, so not kept
     entries: tuple[Ints, Ints, Floats]  # each segment's planes: segment, plane and area, sorted by segment
 
 
@@ -48,49 +52,64 @@ class HillslopeResult:
     ungullied_sediment: Floats  # for each step, kg/s
 
 
-def _distinct(keys: Ints) -> tuple[Ints, Ints]:
-    """The distinct keys in order, and their counts. Neighbours mostly share a key, so runs are sorted, not cells."""
-    starts = np.flatnonzero(np.diff(keys, prepend=-1))
-    found, which = np.unique(keys[starts], return_inverse=True)
-    return found, np.bincount(which, np.diff(starts, append=keys.size)).astype(np.int64)
+def _parts(terrain: Terrain, modelled: Mask, catchments: Catchments, distance: Floats) -> Ints:
+    """Number the side and the head of each segment from LENGTHS on, and ground outside the model -1.
+
+    Ungullied ground is many separate slopes. Those of about the same length share a number.
+    """
+    feet = np.flatnonzero(catchments.last & modelled & (catchments.segment < 0))
+    foot = np.full(modelled.size, -1, np.int32)
+    foot[feet] = np.arange(feet.size)
+    terrain.carry_up(catchments.last, foot)[~modelled] = -1
+    mean_distance = tally(foot, feet.size, distance) / tally(foot, feet.size)
+    by_length = np.append(np.log2(2 * mean_distance / terrain.cell_size + 0.5), -1).astype(np.int32)
+
+    def number(segment: Ints, at_head: Mask, own_foot: Ints) -> Ints:
+        return np.where(segment >= 0, LENGTHS + 2 * segment + at_head, by_length.take(own_foot))
+
+    return cell_by_cell(number, catchments.segment, catchments.at_head, foot)
 
 
 def make_hillslopes(terrain: Terrain, domain: Domain, network: Network, land: Land, min_slope: float) -> Hillslopes:
-    catchments = network.catchments
-    basin = np.append(2 * network.reach + 1, UNGULLIED).astype(np.int32)[catchments.segment] + catchments.at_head
-    basin[~domain.modelled] = -1
-    cells, modelled = terrain.order[domain.modelled[terrain.order]], domain.modelled
-    distance = catchments.distance + np.float32(terrain.cell_size / 2)
+    catchments, kinds, least = network.catchments, len(land.surfaces), np.float32(min_slope)
 
-    # Ungullied ground is many separate slopes. Those of about the same length share a plane.
-    key, ungullied = basin.astype(np.int64) * 64, basin == UNGULLIED
-    end = catchments.end[ungullied]
-    mean_distance = np.bincount(end, distance[ungullied])[end] / np.bincount(end)[end]
-    key[ungullied] += np.log2(2 * mean_distance / terrain.cell_size + 0.5).astype(int)
-    key = (key * len(land.surfaces) + land.surface)[modelled]
-    keys, count = _distinct(key)
-    plane = np.searchsorted(keys, key).astype(np.int32)
-    del key
+    def to_foot() -> Floats:
+        found = terrain.distance_to(catchments.last)
+        found += np.float32(terrain.cell_size / 2)
+        return found
 
-    slope = np.maximum(terrain.slope, np.float32(min_slope))
-    plane_of_cell = np.zeros(basin.size, np.int32)
-    plane_of_cell[modelled] = plane
-    last = catchments.end == np.arange(basin.size, dtype=np.int32)
-    slopes = Slopes(
-        terrain.heights, terrain.cell_size, cells, slope, basin, last, catchments.channel | domain.stream, plane_of_cell
+    distance = to_foot()
+    part = _parts(terrain, domain.modelled, catchments, distance)
+    # Neighbours mostly share their part and surface, so runs of cells are sorted, not cells.
+    starts = np.flatnonzero(np.append(True, (part[1:] != part[:-1]) | (land.surface[1:] != land.surface[:-1])))
+    run_length, inside = np.diff(starts, append=part.size), part[starts] >= 0
+    pairs, pair = np.unique((part[starts].astype(np.int64) * kinds + land.surface[starts])[inside], return_inverse=True)
+    del part
+
+    number, pair_count = pairs // kinds, np.bincount(pair, run_length[inside])
+    segment = np.maximum((number - LENGTHS) // 2, -1)
+    basin = 2 * np.append(network.reach, 0)[segment] + 1 + number % 2
+    keys, plane = np.unique(
+        np.where(segment >= 0, basin * LENGTHS, number) * kinds + pairs % kinds, return_inverse=True
     )
-    drained = modelled & (catchments.segment >= 0)
-    pairs, share = _distinct(catchments.segment[drained].astype(np.int64) * count.size + plane_of_cell[drained])
-    return Hillslopes(
-        slopes=slopes,
-        basin=keys // len(land.surfaces) // 64,
-        surface=keys % len(land.surfaces),
-        area=count * terrain.cell_area,
-        length=2 * np.bincount(plane, distance[modelled]) / count,  # on a plane, the mean distance is half the length
-        slope=np.bincount(plane, slope[modelled]) / count,
-        distance=distance[cells],
-        entries=(pairs // count.size, pairs % count.size, share * terrain.cell_area),
+    basin, count, plane_of_run = (
+        keys // kinds // LENGTHS,
+        np.bincount(plane, pair_count),
+        np.full(starts.size, -1, np.int32),
     )
+    plane_of_run[inside] = plane[pair]
+    plane_of_cell = np.repeat(plane_of_run, run_length)
+    length = 2 * tally(plane_of_cell, count.size, distance) / count  # on a plane, the mean distance is half the length
+    slope = tally(plane_of_cell, count.size, np.maximum(terrain.slope, least, out=distance)) / count
+    del distance
+
+    ways = terrain.ways_within(pick(np.append(basin, -1).astype(np.int32), plane_of_cell))
+    ways[catchments.last] = 0
+    grid = (terrain.heights.ravel(), terrain.columns, terrain.cell_size, terrain.drainage.order)
+    slopes = Slopes(*grid, terrain.slope, float(least), ways, catchments.channel | domain.stream, plane_of_cell)
+    drained = np.lexsort((plane, segment))[np.count_nonzero(segment < 0) :]
+    entries = (segment[drained], plane[drained], pair_count[drained] * terrain.cell_area)
+    return Hillslopes(slopes, basin, keys % kinds, count * terrain.cell_area, length, slope, to_foot, entries)
 
 
 def _rill_averaged(
@@ -112,9 +131,9 @@ def _rill_averaged(
         plane = rilled_plane(land.surfaces[which], length, slope, fraction, width, settings)
         found = run_rilled_plane(plane, steps, excess, splash[which])
         profiles[index], mass[index] = found.loss, found.sediment.sum(axis=0) @ steps / length * hillslopes.area[index]
-    cells, loss = hillslopes.slopes.order, np.zeros(hillslopes.slopes.plane.size)
+    cells, loss = np.flatnonzero(hillslopes.slopes.plane >= 0), np.zeros(hillslopes.slopes.plane.size)
     which = hillslopes.slopes.plane[cells]
-    node = (AVERAGED_NODES * np.maximum(1 - hillslopes.distance / hillslopes.length[which], 0)).astype(int)
+    node = (AVERAGED_NODES * np.maximum(1 - hillslopes.distance()[cells] / hillslopes.length[which], 0)).astype(int)
     weight = np.maximum(profiles[which, node], 1e-30)
     loss[cells] = weight * (mass / np.bincount(which, weight))[which] / hillslopes.slopes.cell_size**2
     return loss, np.bincount(hillslopes.basin, mass)
@@ -137,8 +156,9 @@ def run_hillslopes(
     if rills.hillslope_sediment == "rill-averaged":
         loss, delivered = _rill_averaged(hillslopes, land, runoff, steps, rain, rills, tick)
     else:
+        of_planes = (hillslopes.surface, hillslopes.basin, hillslopes.area)
         loss, delivered, outside = erode_slopes(
-            hillslopes.slopes, land.surfaces, hillslopes.surface, (runoff, steps), (rills, yang), tick, threads
+            hillslopes.slopes, land.surfaces, of_planes, (runoff, steps), (rills, yang), tick, threads
         )
         if rills.rill_friction != "constant" and outside > NOTABLE_SHARE:
             log.warn(

@@ -54,4 +54,4 @@ def growth_layer(lines: GullyLines, history: History) -> Layer:
         "net_kg_m": history.net.ravel(),
         "discharge_m3s": history.discharge.ravel(),
     }
-    return Layer(segments.kind, segments.crs, segments.geometries * frames, columns)
+    return Layer(segments.kind, segments.crs, segments.wkb * frames, columns)

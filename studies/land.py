@@ -11,6 +11,7 @@ import numpy as np
 from ..common.arrays import Ints, Mask
 from ..common.errors import GullyCastError
 from ..common.feedback import Log
+from ..common.grids import pieces
 from ..files.rain import read_storm
 from ..files.zones import ZoneSources, read_zones
 from ..parameters.declare import Group, declared
@@ -117,19 +118,29 @@ def _zones(
     return [(found, frozenset(record.values if record else ())) for found, record in zip(resolved, records)], zone
 
 
+def _distinct(keys: Ints) -> Ints:
+    """Neighbours mostly share a key, so runs are sorted, not cells."""
+    return np.unique(keys[np.diff(keys, prepend=-1) != 0])
+
+
 def load_land(request: Request, site: Site, log: Log) -> Land:
     soils, soil = _zones(request, site, SoilSettings, SOIL_IDENTITY, resolve_soil, log)
     practices, practice = _zones(request, site, PracticeSettings, PRACTICE_IDENTITY, resolve_practice, log)
-    practice = np.where(site.domain.waterway, len(practices), practice)
+    waterway, kinds = len(practices), len(practices) + 1
     practices.append((WATERWAY, COVER))
-    pair = soil.astype(np.int64) * len(practices) + practice
-    used = np.unique(pair[site.domain.modelled])
+
+    def pair(piece: slice) -> Ints:
+        return soil[piece].astype(np.int64) * kinds + np.where(site.domain.waterway[piece], waterway, practice[piece])
+
+    used = np.unique(np.concatenate([_distinct(pair(part)[site.domain.modelled[part]]) for part in pieces(soil.size)]))
     numbers: dict[tuple[Surface, frozenset[str]], int] = {}  # many polygons often hold the same soil
     pairs = [(soils[p // len(practices)], practices[p % len(practices)]) for p in used]
     number = [numbers.setdefault((Surface(s[0], p[0]), s[1] | p[1]), len(numbers)) for s, p in pairs]
     saturation = request.settings(MoistureSettings).saturation
     log.assume(f"Antecedent saturation: {saturation:g}{_default(saturation != MoistureSettings.saturation)}.")
-    surface = np.array(number, np.int32)[np.minimum(np.searchsorted(used, pair), used.size - 1)]
+    surface = np.zeros(soil.size, np.int32)  # on uniform land it is never written to, and so takes no memory
+    for piece in pieces(soil.size) if len(numbers) > 1 else ():
+        surface[piece] = np.take(number, np.searchsorted(used, pair(piece)), mode="clip")
     return Land([key[0] for key in numbers], surface, saturation, [key[1] for key in numbers])
 
 

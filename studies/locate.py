@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from shapely.geometry import Point
 
 from ..common.arrays import Floats
 from ..common.constants import HECTARE
 from ..common.feedback import Log, Tick
+from ..files import wkb
 from ..files.vectors import Layer
 from ..parameters.settings import INDICES, ChannelSettings, LocateSettings
 from ..parameters.storms import Storm
@@ -80,11 +80,11 @@ def run(request: Request, log: Log) -> Findings:
         cells = np.array([gully.cells[0] for gully in gullies], int)
         columns = {
             "gully_id": np.arange(1, cells.size + 1),
-            "area_ha": terrain.area[cells] / HECTARE,
+            "area_ha": terrain.area_at(cells) / HECTARE,
             "slope": terrain.slope[cells].astype(float),
             "index": found.index[cells].astype(float),
         }
-        return Layer("Point", site.grid.crs, [Point(*xy) for xy in site.grid.to_map(terrain.centres(cells))], columns)
+        return Layer("Point", site.grid.crs, wkb.points(site.grid.to_map(terrain.centres(cells))), columns)
 
     products = {
         "index_raster": lambda: site.raster(found.index, f"{settings.index} index", INDICES[settings.index][1]),

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -13,7 +12,7 @@ from ..common.arrays import Floats, Ints
 from ..common.constants import HECTARE
 from ..common.feedback import Log
 from ..parameters.rills import RillSettings
-from ..parameters.settings import ChannelSettings, LocateSettings, NetworkSettings, ThreadSettings
+from ..parameters.settings import ChannelSettings, LocateSettings, NetworkSettings
 from ..parameters.storms import Storm
 from ..terrain import lines
 from ..terrain.network import Network, build_network
@@ -90,10 +89,6 @@ def _footprint(site: Site, network: Network) -> tuple[Ints, Ints, Floats]:
     return segment[kept], cell[kept], 1 / np.bincount(segment[kept])[segment[kept]]
 
 
-def thread_count(request: Request) -> int:
-    return request.settings(ThreadSettings).threads or os.cpu_count() or 1
-
-
 def assemble(
     request: Request,
     site: Site,
@@ -103,13 +98,14 @@ def assemble(
     threshold: float | None,
     log: Log,
 ) -> Model:
+    site.terrain.forget_curvature()
     shape, tick = request.settings(NetworkSettings), log.stage("Cutting segments and catchments", 32, 45)
     network = build_network(site.terrain, site.domain, gullies, shape, tick)
     _review(network, shape, threshold is None, log)
     hillslopes = make_hillslopes(site.terrain, site.domain, network, land, shape.min_slope)
     return Model(
         site, network, hillslopes, land, land.surface[network.cell], _footprint(site, network), shape,
-        request.settings(ChannelSettings), rills, thread_count(request), threshold,
+        request.settings(ChannelSettings), rills, request.threads, threshold,
     )  # fmt: skip
 
 

@@ -17,6 +17,7 @@ from ..files.stored import read_settings
 from ..files.vectors import VectorFile
 from ..parameters.declare import Group, Setting, Settings, slug
 from ..parameters.interface import STUDIES
+from ..parameters.settings import ThreadSettings
 from ..parameters.study import Output, Study
 
 READERS: dict[str, Callable[[str], Any]] = {"raster": RasterFile, "table": Path, "flows": Path, "json": Path}
@@ -91,6 +92,11 @@ class Request:
 
     def settings(self, group: type[Group]) -> Group:
         return self._groups[group]
+
+    @property
+    def threads(self) -> int:
+        """A study without the setting uses one."""
+        return self.settings(ThreadSettings).threads or os.cpu_count() or 1 if ThreadSettings in self._groups else 1
 
     def refuse_both(self, name: str, settings: Settings, *only: str) -> None:
         """Refuse an input together with settings that it replaces: all of a group, or `only` some."""

@@ -62,11 +62,13 @@ def _from_dem(request: Request, settings: RillProfileSettings, log: Log) -> Rill
     reached = np.append(network.next_gully, -1)[cells.segment]
     at_head = (reached == own[0]) & (cells.at_head | (cells.segment != own[0]))
 
+    distance = terrain.distance_to(cells.last)
+
     def plane(chosen: Mask) -> tuple[float, float, float]:
         """Width, length and slope of the plane that stands for these cells."""
         if not chosen.any():
             return 0.0, 0.0, 0.0
-        length = 2 * float(cells.distance[chosen].mean()) + terrain.cell_size
+        length = 2 * float(distance[chosen].mean()) + terrain.cell_size
         return float(chosen.sum() * terrain.cell_area / length), length, float(terrain.slope[chosen].mean())
 
     head, (width, *side) = plane(at_head), plane((reached >= 0) & ~at_head)

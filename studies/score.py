@@ -6,12 +6,12 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from shapely.geometry import LineString
 
 from ..common.arrays import Floats
 from ..common.constants import HECTARE
 from ..common.errors import GullyCastError
 from ..common.feedback import Log, no_tick, silent_log
+from ..files import wkb
 from ..files.stored import pack_settings
 from ..files.vectors import Layer
 from ..parameters.planning import ScoreSettings
@@ -23,7 +23,6 @@ from ..terrain.trajectories import find_gullies
 from .cases import as_columns, run_cases
 from .land import load_land, load_storm
 from .locate import locate, sheet_flow_of
-from .model import thread_count
 from .request import Findings, Request
 from .site import Site, given_lines, load_site
 from .terrain import branch_layer
@@ -43,7 +42,7 @@ def _matches(site: Site, predicted: list[Floats], mapped: list[Floats], buffer: 
             cuts = np.concatenate([[0], np.flatnonzero(own[1:] != own[:-1]) + 1, [own.size]])
             for first, piece in zip(cuts, lines.pieces(course, cuts * lines.length(course) / own.size)):
                 if outcome := names[int(own[first])]:
-                    shapes.append(LineString(site.grid.to_map(piece)))
+                    shapes.append(wkb.line(site.grid.to_map(piece)))
                     outcomes.append(outcome)
                     lengths.append(lines.length(piece))
     return Layer(
@@ -89,7 +88,7 @@ def run(request: Request, log: Log) -> Findings:
             gullies = find_gullies(terrain, domain, index >= threshold, locating)
             return {"index": name, "threshold": threshold, **scored([gully.points for gully in gullies])}
 
-        trials += run_cases(one, sorted(thresholds), thread_count(request), log, no_tick)
+        trials += run_cases(one, sorted(thresholds), request.threads, log, no_tick)
         tick((done + 1) / len(names))
     best = max(trials, key=lambda trial: (round(trial["f1"], 9), -abs(trial["length_error_pct"])))
     log.assume(

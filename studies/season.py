@@ -109,8 +109,8 @@ class Season:
             result = run_event(model, storm, log, ChannelState(state.width_m, state.area_m2))
             amounts, channels = {name: result.totals[name] for name in AMOUNTS}, result.channels
             state.width_m, state.area_m2 = channels.state
-            self.hillslope += result.hillslope_erosion
-            self.gully += result.gully_erosion
+            self.hillslope += result.hillslope_erosion()
+            self.gully += result.gully_erosion()
             self.net += channels.net
             for most, now in zip(
                 (self.peak, self.widest, self.deepest), (channels.peak_discharge, state.width_m, channels.state.depth)
@@ -231,7 +231,7 @@ def run(request: Request, log: Log) -> Findings:
         return season_report(request.title, summary, events, yearly, site.backdrop(summary), lines.segments())
 
     products = {
-        **erosion_rasters(site, season.hillslope, season.gully),
+        **erosion_rasters(site, lambda: season.hillslope, lambda: season.gully),
         "segments": lines.segments,
         "events": lambda: as_columns(events, EVENT_COLUMNS),
         "yearly": lambda: as_columns(yearly, ("year", "days", "storm_count", *SUMMED, "gully_t_ha", "yield_t_ha")),

@@ -14,6 +14,7 @@ from ..common.arrays import Floats, Mask
 from ..common.constants import HECTARE, MM
 from ..common.errors import GullyCastError
 from ..common.feedback import Log, Tick
+from ..common.grids import pieces
 from ..common.installing import install_advice
 from ..files import whitebox
 from ..files.dem import Dem, read_dem
@@ -24,6 +25,7 @@ from ..parameters.settings import DomainSettings, TerrainSettings
 from ..parameters.units import Units
 from ..terrain import conditioning
 from ..terrain.courses import clip_lines
+from ..terrain.filling import FLAT_RISE, priority_flood
 from ..terrain.model import Domain, Terrain, make_domain, snap_reach
 from ..terrain.terraces import smooth_terraces, terrace_step
 from .request import Request
@@ -48,7 +50,9 @@ class Site:
     def raster(self, values: Floats, description: str, unit: str, where: Mask | None = None) -> Raster:
         """A single-precision result on the field's cells, or on those given."""
         where = self.domain.field if where is None else where
-        return Raster(self.grid, np.where(where, values, np.nan).astype(np.float32), description, unit)
+        return Raster(
+            self.grid, np.where(where, values.astype(np.float32, copy=False), np.float32(np.nan)), description, unit
+        )
 
 
 def read_lines(source: VectorSource, grid: Grid) -> list[Floats]:
@@ -131,14 +135,16 @@ def _mend(dem: Dem, settings: TerrainSettings, log: Log) -> None:
         )
 
 
-def condition(dem: Dem, settings: TerrainSettings, culverts: list[Floats], log: Log, tick: Tick) -> Floats:
+def condition(
+    dem: Dem, settings: TerrainSettings, culverts: list[Floats], threads: int, log: Log, tick: Tick
+) -> Floats:
     """Culverts are cut into the DEM's own heights."""
     size, heights = dem.grid.cell_size, dem.heights
     if missed := sum(not conditioning.cut_culvert(heights, size, line) for line in culverts):
         log.warn(f"{missed} culvert(s) have an end off the DEM and were not cut. Check their CRS and position.")
     tick(0.2)
     breach_cells = math.ceil(settings.breach_length_m / size - 1e-6) if settings.conditioning == "breach" else None
-    conditioned = whitebox.condition(heights, dem.grid, breach_cells, conditioning.FLAT_RISE)
+    conditioned = whitebox.condition(heights, size, breach_cells, FLAT_RISE)
     if conditioned is None:
         conditioned = heights.copy()
         if breach_cells is not None:
@@ -147,7 +153,7 @@ def condition(dem: Dem, settings: TerrainSettings, culverts: list[Floats], log: 
                 + install_advice("whitebox-workflows")
             )
     tick(0.5)
-    conditioning.priority_flood(conditioned, lambda fraction: tick(0.5 + 0.3 * fraction))
+    priority_flood(conditioned, threads, lambda fraction: tick(0.5 + 0.3 * fraction))
     return conditioned
 
 
@@ -162,6 +168,7 @@ class Ground:
     streams: Mask
     waterways: Mask
     culverts: list[Floats]
+    threads: int
 
 
 def read_ground(request: Request, log: Log, limits: DomainSettings | None = None) -> Ground:
@@ -176,7 +183,7 @@ def read_ground(request: Request, log: Log, limits: DomainSettings | None = None
     culverts = read_lines(inputs["culverts"], grid) if inputs.get("culverts") else []
     _mend(dem, settings, log)
     field = _field(inputs.get("boundary"), grid, ~np.isnan(dem.heights).ravel(), log)
-    return Ground(dem, settings, limits, field, streams, waterways, culverts)
+    return Ground(dem, settings, limits, field, streams, waterways, culverts, request.threads)
 
 
 def load_site(request: Request, log: Log, tick: Tick, limits: DomainSettings | None = None) -> Site:
@@ -185,22 +192,23 @@ def load_site(request: Request, log: Log, tick: Tick, limits: DomainSettings | N
 
 def make_site(ground: Ground, log: Log, tick: Tick) -> Site:
     dem, grid, settings = ground.dem, ground.dem.grid, ground.settings
-    heights = condition(dem, settings, ground.culverts, log, tick)
-    terrain = Terrain(heights, grid.cell_size, settings.smoothing_m, settings.flow_direction == "fall-line")
-    for grid_name in ("order", "receiver", "area"):  # one at a time, so that a large DEM can be cancelled between them
-        getattr(terrain, grid_name)
-        tick(0.8)
+    heights = condition(dem, settings, ground.culverts, ground.threads, log, tick)
+    fall_line = settings.flow_direction == "fall-line"
+    terrain = Terrain(heights, grid.cell_size, settings.smoothing_m, fall_line, ground.threads, lambda _: log.check())
     domain = make_domain(terrain, ground.field, ground.streams, ground.waterways, ground.limits)
     tick(0.9)
 
-    ponding = np.maximum(heights - dem.heights, 0).ravel()[domain.modelled & ~domain.stream]
-    if ponding.size and ponding.mean() > NOTABLE_PONDING:
+    land, rise, given = domain.modelled & ~domain.stream, 0.0, dem.heights.ravel()
+    for piece in pieces(land.size):
+        change = heights.ravel()[piece] - given[piece]
+        rise += change[land[piece] & (change > 0)].sum()
+    if (ponding := rise / max(np.count_nonzero(land), 1)) > NOTABLE_PONDING:
         log.warn(
-            f"Closed depressions that hold {ponding.sum() * terrain.cell_area:,.0f} m3 ({ponding.mean() / MM:.0f} "
-            "mm over "
+            f"Closed depressions that hold {rise * terrain.cell_area:,.0f} m3 ({ponding / MM:.0f} mm over "
             "the area) were filled and are taken to spill at once, so flow and erosion below them are overstated. "
             "Draw culverts where they drain, or map them as streams where they keep their water."
         )
-    if (slope := np.median(terrain.slope[domain.field])) > STEEP:
+    if np.count_nonzero(domain.field & (terrain.slope > STEEP)) > np.count_nonzero(domain.field) / 2:
+        slope = np.median(terrain.slope[domain.field])
         log.warn(f"The median slope is {slope:.0%}. Check that the raster holds heights, and their unit (z_unit).")
     return Site(grid, dem.z_unit, terrain, domain)

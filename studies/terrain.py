@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import numpy as np
-from shapely.geometry import LineString
 
 from ..common.arrays import Floats
 from ..common.constants import HECTARE, METRES_PER_UNIT
 from ..common.feedback import Log
 from ..common.neighbours import OUTLET
+from ..files import wkb
 from ..files.rasters import Raster
 from ..files.vectors import Layer
 from ..parameters.settings import FlowpathSettings
-from ..terrain import flow, lines
+from ..terrain import lines
 from ..terrain.branches import Branch, trace_branches
 from .request import Findings, Request
 from .site import Site, load_site
@@ -25,10 +25,10 @@ def branch_layer(site: Site, branches: list[Branch], id_name: str, **more: Float
         id_name: np.arange(1, len(branches) + 1),
         "joins_id": np.array([branch.joins + 1 for branch in branches], int),
         "length_m": np.array([lines.length(branch.points) for branch in branches], float),
-        "area_ha": site.terrain.area[last_own] / HECTARE,
+        "area_ha": site.terrain.area_at(last_own) / HECTARE,
         **more,
     }
-    shapes = [LineString(site.grid.to_map(branch.points)) for branch in branches]
+    shapes = [wkb.line(site.grid.to_map(branch.points)) for branch in branches]
     return Layer("LineString", site.grid.crs, shapes, columns)
 
 
@@ -41,16 +41,12 @@ def run(request: Request, log: Log) -> Findings:
         "run_on_area_ha": site.hectares(site.domain.modelled & ~field),
         "cell_size_m": terrain.cell_size,
         "outlet_count": int(leaves.sum()),
-        "largest_catchment_ha": float(terrain.area[leaves].max() / HECTARE),
+        "largest_catchment_ha": float(terrain.area_at(leaves).max() / HECTARE),
     }
 
     def flowpaths() -> Layer:
-        marked = field & (terrain.area >= request.settings(FlowpathSettings).flowpath_area_ha * HECTARE)
+        marked = field & terrain.drains(request.settings(FlowpathSettings).flowpath_area_ha * HECTARE)
         return branch_layer(site, trace_branches(terrain, marked), "flowpath_id")
-
-    def flow_length() -> Raster:
-        cells = flow.upslope_length(terrain.receiver, terrain.order, terrain.columns)
-        return site.raster(cells * terrain.cell_size, "longest flowpath from upslope", "m")
 
     products = {
         # Whole, in double precision and in the input's unit, so that it can stand in for the DEM.
@@ -60,11 +56,11 @@ def run(request: Request, log: Log) -> Findings:
         "direction": lambda: Raster(
             site.grid, np.where(field, terrain.directions(), 255).astype(np.uint8), "1 east, clockwise to 128; 0 outlet"
         ),
-        "area_d8": lambda: site.raster(terrain.area, "contributing area", "m2"),
+        "area_d8": lambda: site.raster(terrain.area_at(), "contributing area", "m2"),
         "area_mfd": lambda: site.raster(terrain.spread_area(), "contributing area", "m2"),
         "slope": lambda: site.raster(terrain.slope, "slope", "m/m"),
         "curvature": lambda: site.raster(terrain.curvature, "plan curvature, positive in swales", "1/m"),
-        "flow_length": flow_length,
+        "flow_length": lambda: site.raster(terrain.upslope_length(), "longest flowpath from upslope", "m"),
         "flowpaths": flowpaths,
     }
     return Findings(request.summary(totals, log), products)

@@ -21,7 +21,7 @@ from .cases import AMOUNTS, as_columns, run_cases
 from .event import run_event
 from .land import Land, load_land, load_storm
 from .locate import locate
-from .model import Model, assemble, thread_count
+from .model import Model, assemble
 from .request import Findings, Request
 from .rills import load_rills
 from .site import Site, given_lines, make_site, read_ground
@@ -99,7 +99,7 @@ def run(request: Request, log: Log) -> Findings:
     settings, locating = request.settings(UncertaintySettings), request.settings(LocateSettings)
     solver = request.settings(ChannelSettings)
     storm, rills, ground = load_storm(request, log), load_rills(request, log), read_ground(request, log)
-    heights, threads, source = ground.dem.heights.copy(), thread_count(request), request.inputs["trajectories"]
+    heights, threads, source = ground.dem.heights.copy(), request.threads, request.inputs["trajectories"]
     length = settings.error_length_m / ground.dem.grid.cell_size
     size = BYTES_PER_CELL * heights.size * (threads + 1) + 40 * threads * np.prod(np.array(heights.shape) + 4 * length)
     require_memory(size, "The ensemble", "Use fewer threads, or clip the DEM.")
@@ -122,7 +122,7 @@ def run(request: Request, log: Log) -> Findings:
         )
         noise = correlated_noise(site.grid.shape, length, np.random.default_rng([settings.seed, number]))
         dem = replace(ground.dem, heights=heights + settings.dem_error_m * noise)
-        place = make_site(replace(ground, dem=dem), quiet, lambda _: quiet.check())
+        place = make_site(replace(ground, dem=dem, threads=1), quiet, lambda _: quiet.check())
         soils, roughened = _varied(land, solver, draw)
         if drawn is None:
             found = locate(place, locating, (soils, storm), quiet, no_tick, draw["threshold_factor"])

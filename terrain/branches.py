@@ -27,8 +27,8 @@ def trace_branches(terrain: Terrain, marked: Mask, onto: Mask | None = None) -> 
     A branch whose next cell is one of `onto` is drawn as far as that cell.
     """
     cells = np.flatnonzero(marked)
-    cells = cells[np.argsort(terrain.area[cells], kind="stable")]
-    below = dict(zip(map(int, cells), map(int, terrain.receiver[cells])))
+    cells = cells[np.argsort(terrain.area_at(cells), kind="stable")]
+    below = dict(zip(cells.tolist(), terrain.receiver[cells].tolist()))
     main_arm = {receiver: cell for cell, receiver in below.items()}  # the largest comes last, and so it stays
     owner: dict[int, int] = {}
     chains: list[Ints] = []

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..common.arrays import Floats, Ints, Mask
-from ..common.compiled import allocating
+from ..common.compiled import kernel
 from ..common.constants import HECTARE
 from . import lines
 from .branches import trace_branches
@@ -26,16 +26,15 @@ class Capture:
     position: Floats
 
 
-@allocating
-def _scan(points: Floats, radius: float, area: Floats, usable: Mask, columns: int) -> tuple[Ints, Mask]:
+@kernel
+def _scan(
+    points: Floats, radius: float, area: Ints, usable: Mask, columns: int, gap: Floats, nearest: Ints, marked: Mask
+) -> None:
     """Find each cell's nearest point within `radius`, all in cells.
 
     Also marks the cells under the line, and near each point the cell that drains most: a drawn line seldom lies
     exactly on the DEM's valley floor.
     """
-    nearest = np.full(area.size, -1, np.int32)
-    gap = np.full(area.size, np.inf, np.float32)
-    marked = np.zeros(area.size, np.bool_)
     for i in range(len(points)):
         x, y = points[i, 0], points[i, 1]
         floor = -1
@@ -53,19 +52,19 @@ def _scan(points: Floats, radius: float, area: Floats, usable: Mask, columns: in
                     floor = cell
         if floor >= 0:
             marked[floor] = True
-    return nearest, marked
 
 
 def capture_gullies(terrain: Terrain, domain: Domain, courses: list[Course]) -> Capture:
-    capture = Capture(np.full(terrain.valid.size, -1, np.int32), np.zeros(terrain.valid.size, np.float32))
     if not courses:
-        return capture
+        return Capture(np.full(terrain.valid.size, -1, np.int32), np.zeros(terrain.valid.size, np.float32))
     size = terrain.cell_size
     points, positions = zip(*(lines.resample(course.points, size / 2) for course in courses))
     owner = np.repeat(np.arange(len(courses)), [len(along) for along in positions])
-    nearest, marked = _scan(
-        np.concatenate(points) / size, domain.reach / size + 1e-3, terrain.area, domain.open, terrain.columns
-    )
+    count = terrain.drainage.count
+    gap, nearest, marked = np.full(count.size, np.inf, np.float32), np.full_like(count, -1), np.zeros(count.size, bool)
+    radius = domain.reach / size + 1e-3
+    _scan(np.concatenate(points) / size, radius, count, domain.open, terrain.columns, gap, nearest, marked)
+    del gap
     taken = terrain.extend_down(marked, nearest >= 0)
 
     # A gully that ends in a larger valley must not claim that valley's water for its last few metres.
@@ -75,17 +74,19 @@ def capture_gullies(terrain: Terrain, domain: Domain, courses: list[Course]) -> 
             for c, along in zip(courses, positions)
         ]
     )
-    tail = taken & in_tail[nearest]
-    taken &= ~(tail & _foreign(terrain, taken, tail))
+    tail = taken.copy()
+    tail[taken] = in_tail[nearest[taken]]
+    taken &= ~_foreign(terrain, taken, tail)
 
-    capture.course[taken] = owner[nearest[taken]]
-    capture.position[taken] = np.concatenate(positions)[nearest[taken]]
+    capture = Capture(np.full_like(count, -1), np.zeros(count.size, np.float32))
+    cells = np.flatnonzero(taken)
+    capture.course[cells], capture.position[cells] = owner[nearest[cells]], np.concatenate(positions)[nearest[cells]]
     return capture
 
 
 def _foreign(terrain: Terrain, taken: Mask, tail: Mask) -> Mask:
     """Tail cells on a large flowpath that has met no gully before."""
-    return terrain.extend_down(terrain.area_above(taken) >= LINK_AREA, tail)
+    return terrain.extend_down(terrain.drains(LINK_AREA, taken), tail)
 
 
 def _way_on(terrain: Terrain, domain: Domain, courses: list[Course], capture: Capture, course: Course) -> list[int]:
@@ -110,9 +111,8 @@ def add_links(terrain: Terrain, domain: Domain, courses: list[Course], capture: 
     """
     taken = capture.course >= 0
     ways = {course: _way_on(terrain, domain, courses, capture, course) for course in courses if course.joins is None}
-    end, _ = terrain.follow_down(taken | domain.stream | ~domain.modelled)
-    free = terrain.valid & ~taken & taken[end]
-    marked = free & (terrain.area_above(taken) >= LINK_AREA)
+    free = ~taken & terrain.carry_up(taken | domain.stream | ~domain.modelled, taken.copy())
+    marked = free & terrain.drains(LINK_AREA, taken)
     for way in ways.values():
         marked[way[:-1]] = True
 

@@ -1,21 +1,16 @@
-"""Making every cell of a DEM drain."""
+"""Mending a DEM: closing its gaps, and cutting culverts."""
 
 from __future__ import annotations
 
-import heapq
 import math
 
 import numpy as np
 from scipy import ndimage
 
-from ..common.arrays import Floats, Ints, Mask
-from ..common.compiled import allocating
-from ..common.feedback import Tick, no_tick
-from ..common.neighbours import COLUMN_STEP, DISTANCE, ROW_STEP
-from .flow import PIT, find_receivers
+from ..common.arrays import Floats
+from ..common.neighbours import COLUMN_STEP, ROW_STEP
 from .lines import resample
 
-FLAT_RISE = 1e-6  # m a cell: gives filled ground a direction
 SQUARE = np.ones((3, 3), bool)
 
 
@@ -56,80 +51,3 @@ def cut_culvert(heights: Floats, cell_size: float, line: Floats) -> bool:
         return False
     np.minimum.at(heights, (rows, columns), np.interp(along, [0, along[-1]], [start, end]))
     return True
-
-
-def _touching(cells: Mask, beyond: bool) -> Mask:
-    """These cells and their eight neighbours, with `beyond` outside the grid. SciPy's dilation is far slower."""
-    padded = np.pad(cells, 1, constant_values=beyond)
-    rows = padded[:-2] | padded[1:-1] | padded[2:]
-    return rows[:, :-2] | rows[:, 1:-1] | rows[:, 2:]
-
-
-@allocating
-def _flood(heights: Floats, waiting: Mask, shore: Mask) -> None:
-    """Ground that rises from a finished cell cannot be raised, so it is climbed without the heap.
-
-    Waiting cells are never at the edge of the grid, but shore cells may be.
-    """
-    rows, columns = heights.shape
-    queue = [(heights[cell // columns, cell % columns], cell) for cell in np.flatnonzero(shore)]
-    heapq.heapify(queue)
-    climbed = np.empty(np.count_nonzero(waiting), np.int32)
-    while queue:
-        level, cell = heapq.heappop(queue)
-        row, column = divmod(cell, columns)
-        count = done = 0
-        for k in range(8):
-            r, c = row + ROW_STEP[k], column + COLUMN_STEP[k]
-            if 0 <= r < rows and 0 <= c < columns and waiting[r, c]:
-                waiting[r, c] = False
-                if heights[r, c] > level + 2 * FLAT_RISE:
-                    climbed[count] = r * columns + c
-                    count += 1
-                else:
-                    heights[r, c] = max(heights[r, c], level + FLAT_RISE * DISTANCE[k])
-                    heapq.heappush(queue, (heights[r, c], r * columns + c))
-        while done < count:
-            row, column = divmod(climbed[done], columns)
-            done += 1
-            for k in range(8):
-                r, c = row + ROW_STEP[k], column + COLUMN_STEP[k]
-                if waiting[r, c] and heights[r, c] > heights[row, column] + 2 * FLAT_RISE:
-                    waiting[r, c], climbed[count] = False, r * columns + c
-                    count += 1
-        for index in range(count):
-            row, column = divmod(climbed[index], columns)
-            for k in range(8):
-                if waiting[row + ROW_STEP[k], column + COLUMN_STEP[k]]:
-                    heapq.heappush(queue, (heights[row, column], row * columns + column))
-                    break
-
-
-@allocating
-def _trapped(receiver: Ints, edge: Mask) -> Mask:
-    """The cells whose path ends in a pit before it meets the edge. Each path is walked to a known cell, then marked."""
-    known, trapped = edge | (receiver < 0), receiver == PIT
-    for start in range(receiver.size):
-        end = cell = start
-        while not known[end]:
-            end = receiver[end]
-        while cell != end:
-            known[cell], trapped[cell] = True, trapped[end]
-            cell = receiver[cell]
-    return trapped
-
-
-def priority_flood(heights: Floats, tick: Tick = no_tick) -> None:
-    """Fill every depression, in place, to just above its spill point (Barnes et al. 2014).
-
-    Only the basins of pits are flooded; all other cells already drain.
-    """
-    receiver = find_receivers(heights)
-    if not (receiver == PIT).any():
-        return
-    tick(0.3)
-    valid = ~np.isnan(heights)
-    edge = valid & _touching(~valid, True)
-    waiting = _trapped(receiver, edge.ravel()).reshape(heights.shape)
-    tick(0.6)
-    _flood(heights, waiting, _touching(waiting, False) & valid & ~waiting)

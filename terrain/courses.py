@@ -45,14 +45,15 @@ class Course:
 def clip_lines(terrain: Terrain, domain: Domain, given: Sequence[Floats]) -> tuple[list[Floats], float]:
     """Keep the parts of the lines that lie where a gully can be. Also returns the length dropped, m."""
     # A smoothed line may cut the corner of a cell next to its own.
-    near: Mask = ndimage.binary_dilation(domain.open.reshape(terrain.heights.shape), SQUARE).ravel()
+    ground = domain.open
+    near: Mask = ndimage.binary_dilation(ground.reshape(terrain.heights.shape), SQUARE).ravel()
     extent = np.array(terrain.heights.shape[::-1]) * terrain.cell_size
     kept, dropped = [], 0.0
     for line in given:
         points, positions = lines.resample(line, terrain.cell_size / 2)
         cells = terrain.cells_at(points)
         on_grid = ((points >= 0) & (points <= extent)).all(axis=1)
-        inside = on_grid & domain.open[cells]
+        inside = on_grid & ground[cells]
         dropped += positions[-1]
         for start, stop in np.flatnonzero(np.diff(on_grid & near[cells], prepend=False, append=False)).reshape(-1, 2):
             run = positions[start:stop][inside[start:stop]]
@@ -115,7 +116,7 @@ def _merge(terrain: Terrain, courses: list[Course]) -> list[Course]:
     """Where lines meet end to start, continue the one that drains most: a gully drawn in pieces is one gully."""
 
     def drained(course: Course) -> float:
-        return terrain.area[terrain.cells_at(lines.resample(course.points, terrain.cell_size)[0][:-1])].max()
+        return terrain.area_at(terrain.cells_at(lines.resample(course.points, terrain.cell_size)[0][:-1])).max()
 
     above = {c.joins: c for c in sorted((c for c in courses if c.joins and c.position == 0), key=drained)}
     absorbed = set(above.values())

@@ -1,192 +1,93 @@
-"""Where water goes: receivers, an order, and what accumulates along them."""
+"""What passes along the flowpaths. The kernels fill or change their last argument."""
 
 from __future__ import annotations
 
 import math
 
-import numpy as np
-
 from ..common.arrays import Floats, Ints, Mask
-from ..common.compiled import allocating, inlined
-from ..common.neighbours import COLUMN_STEP, DISTANCE, OUTLET, ROW_STEP, neighbour, ring, spread
-
-PIT = -2  # the receiver of an inner cell with no lower neighbour
-NO_DATA = -3
-
-
-@allocating
-def find_receivers(heights: Floats) -> Ints:
-    """Return each cell's steepest lower neighbour (D8).
-
-    A cell at the edge of the data is an outlet if the ground, continued straight beyond the edge, falls more
-    steeply than towards any neighbour. Otherwise water would gather along the edge and draw a gully there.
-    """
-    rows, columns = heights.shape
-    receiver = np.full(rows * columns, NO_DATA, np.int32)
-    for row in range(rows):
-        for column in range(columns):
-            height = heights[row, column]
-            if math.isnan(height):
-                continue
-            cell, around = row * columns + column, ring(heights, row, column)
-            best, steepest, outward = PIT, 0.0, -1.0
-            for k in range(8):
-                fall = (height - around[k]) / DISTANCE[k]
-                if fall > steepest:
-                    best, steepest = neighbour(cell, columns, k), fall
-                elif math.isnan(fall):
-                    behind = (around[(k + 4) % 8] - height) / DISTANCE[k]
-                    outward = max(outward, behind if behind > 0 else 0.0)
-            receiver[cell] = OUTLET if outward >= steepest else best
-    return receiver
-
-
-@allocating
-def upstream_first(heights: Floats) -> Ints:
-    """Order the cells so that each comes before all its lower neighbours."""
-    rows, columns = heights.shape
-    waiting = np.zeros(rows * columns, np.int8)
-    lower = np.zeros(rows * columns, np.uint8)  # a bit for each lower neighbour
-    order = np.empty(rows * columns, np.int32)
-    for row in range(rows):
-        for column in range(columns):
-            height, around, higher, bits = heights[row, column], ring(heights, row, column), 0, 0
-            for k in range(8):
-                higher += int(around[k] > height)
-                bits |= int(around[k] < height) << k
-            waiting[row * columns + column], lower[row * columns + column] = -1 if math.isnan(height) else higher, bits
-    done = found = 0
-    for start in range(rows * columns):
-        if waiting[start] != 0:
-            continue
-        waiting[start] = -1
-        order[found] = start
-        found += 1
-        while done < found:
-            cell = order[done]
-            done += 1
-            for k in range(8):
-                if lower[cell] >> k & 1:
-                    below = neighbour(cell, columns, k)
-                    waiting[below] -= 1
-                    if waiting[below] == 0:
-                        waiting[below] = -1
-                        order[found] = below
-                        found += 1
-    return order[:found]
-
-
-@allocating
-def follow_fall_line(heights: Floats, receiver: Ints, order: Ints) -> None:
-    """Turn steepest-descent receivers, in place, into those of least transverse deviation (Orlandini et al. 2003).
-
-    Plain D8 rounds every step the same way, so on smooth ground its paths run in stripes along the grid. Here each
-    path remembers how far it has strayed from the fall line, and of the two neighbours beside that line takes
-    the one that brings it back.
-    """
-    columns = heights.shape[1]
-    strayed = np.zeros(receiver.size, np.float32)
-    count = np.zeros(receiver.size, np.int32)
-    largest_arm = np.zeros(receiver.size, np.int32)
-    for cell in order:
-        count[cell] += 1
-        if receiver[cell] < 0:
-            continue
-        row, column = divmod(cell, columns)
-        steepest = east = south = 0.0
-        side = corner = -1
-        around = ring(heights, row, column)
-        for k in range(8):  # the triangular facets of Tarboton (1997)
-            a, b = (k, k + 1) if k % 2 == 0 else ((k + 1) % 8, k)
-            ahead = heights[row, column] - around[a]
-            across = around[a] - around[b]
-            # Only a facet that holds its own fall line can be steeper than the steepest neighbour.
-            if 0 < across < ahead and ahead * ahead + across * across > steepest:
-                steepest, side, corner = ahead * ahead + across * across, a, b
-                east = ahead * COLUMN_STEP[a] + across * (COLUMN_STEP[b] - COLUMN_STEP[a])
-                south = ahead * ROW_STEP[a] + across * (ROW_STEP[b] - ROW_STEP[a])
-        below = receiver[cell]
-        deviation = strayed[cell]
-        fall = (heights[row, column] - heights[below // columns, below % columns]) / step_length(cell, below, columns)
-        if steepest > fall * fall:
-            by_side = deviation + (east * ROW_STEP[side] - south * COLUMN_STEP[side]) / math.sqrt(steepest)
-            by_corner = deviation + (east * ROW_STEP[corner] - south * COLUMN_STEP[corner]) / math.sqrt(steepest)
-            turn = abs(by_corner) < abs(by_side)
-            deviation = by_corner if turn else by_side
-            below = receiver[cell] = neighbour(cell, columns, corner if turn else side)
-        count[below] += count[cell]
-        if count[cell] > largest_arm[below]:
-            largest_arm[below], strayed[below] = count[cell], deviation
+from ..common.compiled import inlined, kernel, place
+from ..common.neighbours import SET_SIZE, spread
+from .drainage import Drainage
 
 
 @inlined
 def step_length(cell: int, below: int, columns: int) -> float:
     """Distance between neighbouring cells, in cells."""
-    return 1.0 if cell // columns == below // columns or cell % columns == below % columns else math.sqrt(2.0)
+    apart = abs(below - cell)
+    # In a grid two cells wide, a diagonal step too can be to the next index.
+    straight = (apart == columns) | ((apart == 1) & ((columns > 2) | (min(cell, below) & 1 == 0)))
+    return 1.0 if straight else math.sqrt(2.0)
 
 
-@allocating
-def count_upslope(receiver: Ints, order: Ints, stops: Mask) -> Ints:
+@kernel
+def count_upslope(flow: Drainage, stops: Mask, count: Ints) -> None:
     """Count the cells that drain through each cell, itself included. Nothing passes on from `stops`."""
-    count = np.zeros(receiver.size, np.int32)
-    for cell in order:
+    for index in flow.order:
+        cell = place(index)
         count[cell] += 1
-        if receiver[cell] >= 0 and not stops[cell]:
-            count[receiver[cell]] += count[cell]
-    return count
+        if flow.receiver[cell] >= 0 and not stops[cell]:
+            count[place(flow.receiver[cell])] += count[cell]
 
 
-@allocating
-def spread_upslope(heights: Floats, receiver: Ints, order: Ints) -> tuple[Floats, Floats]:
-    """Multiple-flow-direction area (cells), and that area per unit of contour width (cells)."""
-    area = np.zeros(receiver.size)
-    specific = np.zeros(receiver.size, np.float32)
-    basin = np.zeros(receiver.size, np.int8)
-    shares = np.zeros(8)
-    for cell in order:
-        area[cell] += 1
-        advance = 1.0
-        if receiver[cell] >= 0:
-            advance = spread(heights, basin, cell, shares)
-            for k in range(8):
-                if shares[k] > 0:
-                    area[neighbour(cell, heights.shape[1], k)] += shares[k] * area[cell]
-        specific[cell] = area[cell] * advance
-    return area, specific
+@kernel
+def spread_upslope(
+    flow: Drainage, heights: Floats, columns: int, room: tuple[Ints, Floats], per_width: bool, area: Floats
+) -> None:
+    """Multiple-flow-direction area, or that area per unit of contour width, in cells. `room` is for eight shares."""
+    below, shares = room
+    for index in flow.order:
+        cell = place(index)
+        own, ways = area[cell] + 1, place(flow.lower[cell] if flow.receiver[cell] >= 0 else 0)
+        advance = spread(heights, columns, cell, ways, below, shares)
+        for j in range(SET_SIZE[ways]):
+            area[below[j]] += shares[j] * own
+        area[cell] = own * advance if per_width else own
 
 
-@allocating
-def upslope_length(receiver: Ints, order: Ints, columns: int) -> Floats:
+@kernel
+def upslope_length(flow: Drainage, columns: int, length: Floats) -> None:
     """Length of the longest flowpath that reaches each cell, in cells."""
-    length = np.zeros(receiver.size, np.float32)
-    for cell in order:
-        below = receiver[cell]
+    for cell in flow.order:
+        below = flow.receiver[cell]
         if below >= 0:
             length[below] = max(length[below], length[cell] + step_length(cell, below, columns))
-    return length
 
 
-@allocating
-def follow_down(receiver: Ints, order: Ints, stops: Mask, columns: int) -> tuple[Ints, Floats]:
-    """For each cell, the first of `stops` (or the outlet) on its flowpath, and the distance to it in cells."""
-    end = np.full(receiver.size, -1, np.int32)
-    distance = np.zeros(receiver.size, np.float32)
-    for cell in order[::-1]:
-        below = receiver[cell]
-        if stops[cell] or below < 0:
-            end[cell] = cell
-        else:
-            end[cell] = end[below]
-            distance[cell] = distance[below] + step_length(cell, below, columns)
-    return end, distance
+@kernel
+def carry_up(flow: Drainage, stops: Mask, values: Floats) -> None:
+    """Give each cell the value of the first of `stops` (or the outlet) on its flowpath."""
+    for position in range(flow.order.size - 1, -1, -1):
+        cell = place(flow.order[place(position)])
+        if not stops[cell] and flow.receiver[cell] >= 0:
+            values[cell] = values[place(flow.receiver[cell])]
 
 
-@allocating
-def extend_down(receiver: Ints, order: Ints, starts: Mask, allowed: Mask) -> Mask:
-    """Mark the `starts` and the cells below them, for as long as the path stays on `allowed` cells."""
-    marked = starts & allowed
-    for cell in order:
-        below = receiver[cell]
-        if marked[cell] and below >= 0 and allowed[below]:
-            marked[below] = True
-    return marked
+@kernel
+def distance_down(flow: Drainage, stops: Mask, columns: int, distance: Floats) -> None:
+    """The distance to the first of `stops` (or the outlet) on each cell's flowpath, in cells."""
+    for position in range(flow.order.size - 1, -1, -1):
+        cell = flow.order[place(position)]
+        below = flow.receiver[place(cell)]
+        if not stops[place(cell)] and below >= 0:
+            distance[place(cell)] = distance[place(below)] + step_length(cell, below, columns)
+
+
+@kernel
+def follow(flow: Drainage, cells: Ints, stops: Mask, columns: int, path: Ints, end: Ints, distance: Floats) -> None:
+    """For each of the cells, the first of `stops` (or the outlet) on its flowpath, and the distance to it in cells."""
+    for i in range(cells.size):
+        path[0], count = cells[i], 0
+        while not stops[path[count]] and flow.receiver[path[count]] >= 0:
+            path[count + 1] = flow.receiver[path[count]]
+            count += 1
+        end[i] = path[count]
+        for j in range(count, 0, -1):
+            distance[i] += step_length(path[j - 1], path[j], columns)
+
+
+@kernel
+def extend_down(flow: Drainage, starts: Ints, allowed: Mask, marked: Mask) -> None:
+    """Mark the cells `starts` and those below them, for as long as the path stays on `allowed` cells."""
+    for cell in starts:
+        while cell >= 0 and allowed[cell] and not marked[cell]:
+            marked[cell], cell = True, flow.receiver[cell]

@@ -9,10 +9,16 @@ import numpy as np
 
 from ..common.arrays import Floats, Mask
 from ..common.constants import HECTARE, WATER_WEIGHT
+from ..common.grids import cell_by_cell
 from ..parameters.settings import INDICES, LocateSettings
 from .model import Terrain
 
 LEAST_SLOPE = 1e-4  # keeps the wetness index finite on level ground
+
+
+def compound(specific_area: Floats, slope: Floats, curvature: Floats) -> Floats:
+    """a S C (Thorne et al. 1986)."""
+    return specific_area * slope * curvature
 
 
 def wetness(specific_area: Floats, slope: Floats) -> Floats:
@@ -45,12 +51,12 @@ def compute_index(
 ) -> Floats:
     """Return the chosen index. Only overland-flow needs `sheet_flow`: each cell's excess, n and critical shear."""
     if settings.index == "vandaele":
-        return vandaele(terrain.area, terrain.slope)
+        return vandaele(terrain.area_at(), terrain.slope)
     a, slope = terrain.specific_area(settings.area_method), terrain.slope
     if sheet_flow is not None:
         return overland_flow(a, slope, *sheet_flow)
     return {
-        "compound": lambda: a * slope * terrain.curvature,
+        "compound": lambda: cell_by_cell(compound, a, slope, terrain.curvature),
         "slope-area": lambda: a * slope,
         "wetness": lambda: wetness(a, slope),
         "slope-area-power": lambda: slope * a**settings.area_exponent,

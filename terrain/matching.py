@@ -40,11 +40,11 @@ def near(these: Samples, those: Samples, buffer: float) -> Mask:
 
 def sub_catchments(terrain: Terrain, field: Mask, area: float) -> Ints:
     """Number from 1 the land of each flowpath of at least `area` (m2) between junctions. Scraps get 0."""
-    path = np.flatnonzero(field & (terrain.area >= area) & (terrain.receiver >= 0))
+    path = np.flatnonzero(field & terrain.drains(area) & (terrain.receiver >= 0))
     below = terrain.receiver[path]
     stops = field & ~field[terrain.receiver]
     stops[path[np.bincount(below, minlength=field.size)[below] > 1]] = True
-    end = terrain.follow_down(stops)[0]
+    end = terrain.ends(stops)
     large = np.bincount(end[field], minlength=field.size) * terrain.cell_area >= area / 4
     return np.where(field & large[end], np.cumsum(large)[end], 0)
 

@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Callable
 
 import numpy as np
 from scipy import ndimage
 
 from ..common.arrays import Floats, Ints, Mask
 from ..common.constants import HECTARE
+from ..common.feedback import Tick, no_tick
+from ..common.grids import by_bands, cell_by_cell, pieces
 from ..common.neighbours import COLUMN_STEP, ROW_STEP
 from ..parameters.settings import DomainSettings
 from . import flow
-from .derivatives import Smoother, gradient, plan_curvature
+from .derivatives import Smoother, gradient, plan_curvature, smoothing_reach
+from .drainage import Drainage, find_drainage
 
 
 @dataclass(frozen=True)
@@ -24,6 +29,8 @@ class Terrain:
     cell_size: float  # m
     smoothing: float  # m
     fall_line: bool = True  # correct D8's drift along the grid
+    threads: int = 1
+    tick: Tick = no_tick  # called during long work, so that it can be cancelled
 
     @property
     def columns(self) -> int:
@@ -38,54 +45,81 @@ class Terrain:
         return ~np.isnan(self.heights).ravel()
 
     @cached_property
+    def drainage(self) -> Drainage:
+        return find_drainage(self.heights, self.fall_line, self.threads, self.tick)
+
+    @property
     def receiver(self) -> Ints:
-        receiver = flow.find_receivers(self.heights)
-        if self.fall_line:
-            flow.follow_fall_line(self.heights, receiver, self.order)
-        return receiver
+        return self.drainage.receiver
 
-    @cached_property
-    def order(self) -> Ints:
-        return flow.upstream_first(self.heights)
-
-    @cached_property
-    def area(self) -> Floats:
+    def area_at(self, cells: Ints | slice = slice(None)) -> Floats:
         """D8 contributing area, m2."""
-        return self.area_above(~self.valid)
+        return self.drainage.count[cells] * self.cell_area
 
-    def area_above(self, stops: Mask) -> Floats:
-        """D8 contributing area (m2) if nothing passed on from `stops`."""
-        return flow.count_upslope(self.receiver, self.order, stops) * self.cell_area
+    def drains(self, area: float, stops: Mask | None = None) -> Mask:
+        """The cells that drain at least this area (m2), if nothing passes on from `stops`."""
+        count = self.drainage.count
+        if stops is not None:
+            flow.count_upslope(self.drainage, stops, count := np.zeros_like(count))
+        return cell_by_cell(lambda cells: cells * self.cell_area >= area, count)
+
+    def _smoothed(self, work: Callable[..., Sequence[Floats]], values: Floats, count: int, more: int) -> list[Floats]:
+        """The `count` grids that `work` makes of values and a smoother. It may look `more` cells beyond that."""
+
+        def band(heights: Floats, part: Floats) -> Sequence[Floats]:
+            return work(part, Smoother(~np.isnan(heights), self.smoothing, self.cell_size))
+
+        grids, reach = (
+            [self.heights, values.reshape(self.heights.shape)],
+            smoothing_reach(self.smoothing, self.cell_size),
+        )
+        return by_bands(band, grids, [np.float32] * count, reach + more, self.threads, self.tick)
+
+    def _derive(self, heights: Floats, smooth: Smoother) -> tuple[Floats, Floats]:
+        p, q = gradient(heights, self.cell_size, smooth)
+        slope = np.hypot(p, q)
+        return slope, plan_curvature(p, q, slope, self.cell_size)
 
     @cached_property
-    def _smooth(self) -> Smoother:
-        return Smoother(self.valid.reshape(self.heights.shape), self.smoothing, self.cell_size)
-
-    @cached_property
-    def _gradient(self) -> tuple[Floats, Floats]:
-        return gradient(self.heights, self.cell_size, self._smooth)
+    def _shape(self) -> list[Floats]:
+        return self._smoothed(self._derive, self.heights, 2, 2)
 
     @cached_property
     def slope(self) -> Floats:
-        return np.hypot(*self._gradient).ravel()
+        return self._shape[0]
 
-    @cached_property
+    @property
     def curvature(self) -> Floats:
         """Plan curvature, 1/m, positive in swales."""
-        return plan_curvature(*self._gradient, self.cell_size).ravel()
+        return self._shape[1]
+
+    def forget_curvature(self) -> None:
+        """Free its memory. It is computed again if it is asked for."""
+        vars(self).pop("_shape", None)
+
+    def _spread(self, per_width: bool) -> Floats:
+        area, room = np.zeros(self.heights.size), (np.zeros(8, np.uint32), np.zeros(8))
+        flow.spread_upslope(self.drainage, self.heights.ravel(), self.columns, room, per_width, area)
+        return area
 
     def spread_area(self) -> Floats:
         """Multiple-flow-direction contributing area, m2."""
-        return flow.spread_upslope(self.heights, self.receiver, self.order)[0] * self.cell_area
+        return self._spread(per_width=False) * self.cell_area
 
     def specific_area(self, method: str) -> Floats:
         """Area per metre of contour (m), averaged over the smoothing length: per cell it grows as cells shrink."""
         if method == "mfd":
-            specific = flow.spread_upslope(self.heights, self.receiver, self.order)[1] * self.cell_size
+            specific = self._spread(per_width=True).astype(np.float32)
+            specific *= self.cell_size
         else:
             diagonal = np.isin(self.directions(), (2, 8, 32, 128))
-            specific = self.area / self.cell_size * np.where(diagonal, np.sqrt(2), 1)
-        return self._smooth(specific.reshape(self.heights.shape)).ravel()
+            specific = self.area_at() / self.cell_size * np.where(diagonal, np.sqrt(2), 1)
+        return self._smoothed(lambda part, smooth: [smooth(part)], specific, 1, 0)[0]
+
+    def upslope_length(self) -> Floats:
+        """Length of the longest flowpath that reaches each cell, m."""
+        flow.upslope_length(self.drainage, self.columns, length := np.zeros(self.heights.size, np.float32))
+        return length * self.cell_size
 
     def directions(self) -> Ints:
         """D8 codes: 1 east, 2 south-east and so on clockwise to 128; 0 where water leaves the data."""
@@ -99,13 +133,43 @@ class Terrain:
         ]
         return codes
 
-    def follow_down(self, stops: Mask) -> tuple[Ints, Floats]:
-        """For each cell, the first of `stops` (or the outlet) on its flowpath, and the distance to it in m."""
-        end, distance = flow.follow_down(self.receiver, self.order, stops, self.columns)
+    def carry_up(self, stops: Mask, values: Floats) -> Floats:
+        """Give each cell, in place, the value of the first of `stops` (or the outlet) on its flowpath."""
+        flow.carry_up(self.drainage, stops, values)
+        return values
+
+    def ends(self, stops: Mask) -> Ints:
+        """For each cell, the first of `stops` (or the outlet) on its flowpath."""
+        return self.carry_up(stops, np.arange(stops.size, dtype=np.int32))
+
+    def distance_to(self, stops: Mask) -> Floats:
+        """The distance to that cell, m."""
+        flow.distance_down(self.drainage, stops, self.columns, distance := np.zeros(stops.size, np.float32))
+        distance *= self.cell_size
+        return distance
+
+    def follow(self, cells: Ints, stops: Mask) -> tuple[Ints, Floats]:
+        """`ends` and `distance_to` for a few cells."""
+        end, distance = np.zeros(cells.size, np.int64), np.zeros(cells.size, np.float32)
+        flow.follow(self.drainage, cells, stops, self.columns, np.empty(stops.size, np.int32), end, distance)
         return end, distance * self.cell_size
 
+    def ways_within(self, basin: Ints) -> Ints:
+        """The set of each cell's lower neighbours that are in its own basin."""
+        ways = np.zeros_like(self.drainage.lower)
+        offsets = (ROW_STEP * self.columns + COLUMN_STEP).tolist()
+        for piece in pieces(ways.size):
+            for k, offset in enumerate(offsets):  # beyond the grid, or across its side, no neighbour is lower
+                first, last = max(piece.start, -offset), min(piece.stop, ways.size, ways.size - offset)
+                if first < last:
+                    same = basin[first:last] == basin[first + offset : last + offset]
+                    ways[first:last] |= same.view(np.uint8) * np.uint8(1 << k)
+        return ways & self.drainage.lower
+
     def extend_down(self, starts: Mask, allowed: Mask) -> Mask:
-        return flow.extend_down(self.receiver, self.order, starts, allowed)
+        """The `starts` and the cells below them, for as long as the path stays on `allowed` cells."""
+        flow.extend_down(self.drainage, np.flatnonzero(starts), allowed, marked := np.zeros(starts.size, bool))
+        return marked
 
     def centres(self, cells: Ints) -> Floats:
         return (np.column_stack([cells % self.columns, cells // self.columns]) + 0.5) * self.cell_size
@@ -132,7 +196,7 @@ class Domain:
     waterway: Mask
     reach: float  # how far a line may lie from what it is snapped to, m
 
-    @cached_property
+    @property
     def open(self) -> Mask:
         """Where a gully can be."""
         return self.field & ~self.stream & ~self.waterway
@@ -150,9 +214,10 @@ def make_domain(
     With no settings, no channel counts as a stream by its size.
     """
     if settings is not None:
-        streams = streams | (terrain.area > settings.max_area_ha * HECTARE)
+        streams = streams | terrain.drains(np.nextafter(settings.max_area_ha * HECTARE, np.inf))
     stream = terrain.extend_down(streams, terrain.valid)
-    end, _ = terrain.follow_down(field | stream)
-    modelled = field | (terrain.valid & (field & ~stream)[end])
+    modelled = field
+    if (terrain.valid & ~field).any():
+        modelled = field | terrain.carry_up(field | stream, field & ~stream)
     reach = snap_reach(settings or DomainSettings(), terrain.cell_size)
     return Domain(field, modelled, stream, waterways & terrain.valid, reach)

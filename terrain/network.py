@@ -12,6 +12,7 @@ import numpy as np
 
 from ..common.arrays import Floats, Ints, Mask
 from ..common.feedback import Tick, no_tick
+from ..common.grids import cell_by_cell, pick, tally
 from ..common.limits import MOST_SEGMENTS, require_at_most
 from ..parameters.settings import NetworkSettings
 from . import lines
@@ -30,8 +31,7 @@ class Catchments:
     segment: Ints  # -1 where it meets no channel
     at_head: Mask  # it enters at the top of a course, not from the side
     channel: Mask  # the cell itself hands its water to the segment
-    end: Ints  # the cell where it enters a channel or leaves the model
-    distance: Floats  # to that cell, m
+    last: Mask  # here water enters a channel or leaves the model
 
 
 @dataclass(frozen=True)
@@ -88,11 +88,16 @@ def _cuts(total: float, junctions: list[float], segment_length: float) -> tuple[
 
 
 def _catchments(terrain: Terrain, domain: Domain, capture: Capture, entry: Ints) -> Catchments:
-    channel = capture.course >= 0
-    leaves = ~domain.modelled[terrain.receiver] | (terrain.receiver < 0)
-    end, distance = terrain.follow_down(channel | domain.stream | leaves)
-    segment = np.where(domain.modelled, entry[end], -1)
-    return Catchments(segment, (segment >= 0) & (capture.position[end] == 0), channel, end, distance)
+    """`entry` holds the segment of each captured cell, and becomes that of all cells."""
+    channel, outside = capture.course >= 0, ~domain.modelled
+    last = channel | domain.stream | pick(outside, terrain.receiver) | (terrain.receiver < 0)
+    # One pass carries both: twice the segment, plus 1 at its head.
+    entry *= 2
+    entry += channel & (capture.position == 0)
+    terrain.carry_up(last, entry)[outside] = -2
+    at_head = cell_by_cell(lambda both: both & 1 == 1, entry)
+    entry >>= 1
+    return Catchments(entry, at_head, channel, last)
 
 
 def build_network(
@@ -156,7 +161,7 @@ def build_network(
         downstream[last] = -1 if course.joins is None else segment_at(course.joins, np.array(course.position + 1e-6))
 
     catchments = _catchments(terrain, domain, capture, entry)
-    area = np.bincount(catchments.segment + 1, minlength=len(parts) + 1)[1:] * terrain.cell_area
+    area = tally(catchments.segment, len(parts)) * terrain.cell_area
     for segment, below in enumerate(downstream):
         if below >= 0:
             area[below] += area[segment]

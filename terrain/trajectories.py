@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..common.arrays import Floats, Ints, Mask
-from ..common.compiled import allocating
+from ..common.compiled import kernel
 from ..common.constants import HECTARE
 from ..parameters.settings import LocateSettings
 from .branches import Branch, trace_branches
@@ -16,12 +16,11 @@ HEAD_SUPPORT = 0.5  # the share of a gully's first stretch that must pass the th
 OWN_COURSE = 0.5  # the share of a twig that must keep its distance from longer gullies
 
 
-@allocating
+@kernel
 def _look_ahead(
-    cells: Ints, span: float, receiver: Ints, heights: Floats, columns: int, marked: Mask
-) -> tuple[Floats, Floats]:
+    cells: Ints, span: float, receiver: Ints, heights: Floats, columns: int, marked: Mask, fall: Floats, share: Floats
+) -> None:
     """Along the next `span` cells of each flowpath: the fall (m a cell), and the share of cells that are marked."""
-    fall, share = np.full(cells.size, np.inf), np.empty(cells.size)
     for i in range(cells.size):
         cell, distance, seen, hits = cells[i], 0.0, 1, int(marked[cells[i]])
         while distance < span and receiver[cell] >= 0:
@@ -32,15 +31,14 @@ def _look_ahead(
         share[i] = hits / seen
         if distance >= span > 0:
             fall[i] = (heights[cells[i]] - heights[cell]) / distance
-    return fall, share
 
 
-@allocating
-def _keep_gullies(heads: Ints, receiver: Ints, marked: Mask, columns: int, least_length: float, spacing: float) -> Mask:
+@kernel
+def _keep_gullies(
+    heads: Ints, receiver: Ints, marked: Mask, least_length: float, spacing: float, near: Mask, kept: Mask
+) -> None:
     """Accept, in the given order, each head's path that is long enough and mostly clear of those before it."""
-    kept = np.zeros(marked.size, np.bool_)
-    near = np.zeros((marked.size // columns, columns), np.bool_)
-    radius = int(spacing)
+    radius, columns = int(spacing), near.shape[1]
     for head in heads:
         cell, distance, count, clear = head, 0.0, 0, 0
         while cell >= 0 and marked[cell] and not kept[cell]:
@@ -59,7 +57,6 @@ def _keep_gullies(heads: Ints, receiver: Ints, marked: Mask, columns: int, least
                 half = int(np.sqrt(spacing**2 - (r - row) ** 2))
                 near[r, max(column - half, 0) : column + half + 1] = True
             cell = receiver[cell]
-    return kept
 
 
 def find_gullies(terrain: Terrain, domain: Domain, passes: Mask, settings: LocateSettings) -> list[Branch]:
@@ -68,13 +65,12 @@ def find_gullies(terrain: Terrain, domain: Domain, passes: Mask, settings: Locat
 
     def look_ahead(where: Mask, span: float, marked: Mask) -> tuple[Ints, Floats, Floats]:
         cells = np.flatnonzero(where)
-        fall, share = _look_ahead(
-            cells, span / size, terrain.receiver, terrain.heights.ravel(), terrain.columns, marked
-        )
+        fall, share = np.full(cells.size, np.inf), np.empty(cells.size)
+        _look_ahead(cells, span / size, terrain.receiver, terrain.heights.ravel(), terrain.columns, marked, fall, share)
         return cells, fall / size, share
 
     # Gullies are traced through the land upslope too, so that one which enters the field starts at its boundary.
-    allowed = domain.modelled & ~domain.stream & ~domain.waterway & (terrain.area >= settings.min_area_ha * HECTARE)
+    allowed = domain.modelled & ~domain.stream & ~domain.waterway & terrain.drains(settings.min_area_ha * HECTARE)
     prone = allowed & passes & (terrain.curvature >= settings.min_curvature_per_m)
     sloping = terrain.extend_down(prone, allowed)
     cells, fall, _ = look_ahead(sloping, settings.flat_length_m, prone)
@@ -85,22 +81,21 @@ def find_gullies(terrain: Terrain, domain: Domain, passes: Mask, settings: Locat
     starts[cells[support < HEAD_SUPPORT]] = False
     marked = terrain.extend_down(starts, sloping)
 
-    resumes, gap = terrain.follow_down(marked | ~allowed)
-    marked = terrain.extend_down(marked, marked[resumes] & (gap <= settings.flat_length_m)) & domain.field
+    # A gully carries on through a short gap to where it resumes.
+    cells = np.flatnonzero(terrain.extend_down(marked, allowed) & ~marked)
+    ends, gap = terrain.follow(cells, marked | ~allowed)
+    bridged = marked.copy()
+    bridged[cells] = marked[ends] & (gap <= settings.flat_length_m)
+    marked = terrain.extend_down(marked, bridged) & domain.field
 
     heads = marked.copy()
     below = terrain.receiver[marked]
     heads[below[below >= 0]] = False
     cells = np.flatnonzero(heads)
-    longest_first = cells[np.argsort(-terrain.follow_down(~marked)[1][cells], kind="stable")]
-    kept = _keep_gullies(
-        longest_first,
-        terrain.receiver,
-        marked,
-        terrain.columns,
-        settings.min_length_m / size,
-        settings.min_spacing_m / size,
-    )
+    longest_first = cells[np.argsort(-terrain.follow(cells, ~marked)[1], kind="stable")]
+    near, kept = np.zeros(terrain.heights.shape, bool), np.zeros(marked.size, bool)
+    least_length, spacing = settings.min_length_m / size, settings.min_spacing_m / size
+    _keep_gullies(longest_first, terrain.receiver, marked, least_length, spacing, near, kept)
     return trace_branches(terrain, kept)
 
 

@@ -93,9 +93,9 @@ def schema(layer: Layer) -> tuple[Any, Any, Any]:
 
 
 def fill(sink: Any, layer: Layer, where: object) -> None:
-    for shape, *values in zip(layer.geometries, *(column.tolist() for column in layer.columns.values())):
+    for shape, *values in zip(layer.wkb, *(column.tolist() for column in layer.columns.values())):
         geometry, feature = QgsGeometry(), QgsFeature()
-        geometry.fromWkb(shape.wkb)
+        geometry.fromWkb(shape)
         feature.setGeometry(geometry)
         feature.setAttributes([None if value != value else value for value in values])
         if not sink.addFeature(feature):
