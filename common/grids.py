@@ -18,9 +18,14 @@ def pieces(size: int) -> Iterator[slice]:
     return (slice(first, first + PIECE) for first in range(0, size, PIECE))
 
 
-def cell_by_cell(formula: Callable[..., Floats], *grids: Floats) -> Floats:
+def zeros(size: int, kind: Any = float) -> Floats:
+    """For a grid that is used all over. Unlike `np.zeros`, this gets large memory pages, which are faster to reach."""
+    return np.full(size, 0, kind)
+
+
+def cell_by_cell(formula: Callable[..., Floats], *grids: Floats, out: Floats | None = None) -> Floats:
     """Apply a formula to flat grids."""
-    found = np.empty(grids[0].size, formula(*(grid[:0] for grid in grids)).dtype)
+    found = np.empty(grids[0].size, formula(*(grid[:0] for grid in grids)).dtype) if out is None else out
     for piece in pieces(found.size):
         found[piece] = formula(*(grid[piece] for grid in grids))
     return found

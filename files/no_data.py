@@ -51,8 +51,9 @@ def mask_no_data(
     else:
         values[equal] = np.nan
 
+    least, most = np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None)
     for sentinel in SENTINELS:
-        if (marked := values == sentinel).any():
+        if least <= sentinel <= most and (marked := values == sentinel).any():
             steps, usual = _steps(values, marked)
             if steps.size and np.percentile(steps, 25) > max(CLIFF * usual, 1.5 / metres):
                 log.warn(

@@ -16,7 +16,6 @@ from ..common.arrays import Floats
 from ..common.errors import GullyCastError
 
 NO_DATA = -32768.0
-ROWS_AT_ONCE = 32
 LAYOUT = {"DATAFORMAT": "DOUBLE", "DATAFILE_OFFSET": "0", "BYTEORDER_BIG": "FALSE", "TOPTOBOTTOM": "FALSE"}
 _ONE_AT_A_TIME = threading.Lock()  # it does not promise to be safe for threads
 
@@ -28,11 +27,9 @@ def _write(path: Path, heights: Floats, cell_size: float) -> None:
         "CELLCOUNT_Y": rows, "CELLSIZE": cell_size, "Z_FACTOR": 1, "NODATA_VALUE": NO_DATA,
     }  # fmt: skip
     path.with_suffix(".sgrd").write_text("".join(f"{key}\t= {value}\n" for key, value in header.items()), "ascii")
-    with path.open("wb") as file:
-        for first in range(0, rows, ROWS_AT_ONCE):
-            band = heights[::-1][first : first + ROWS_AT_ONCE].astype("<f8", order="C")
-            band[np.isnan(band)] = NO_DATA
-            file.write(band.data)
+    with path.open("wb", buffering=1 << 20) as file:
+        for row in heights[::-1]:
+            file.write(np.where(np.isnan(row), NO_DATA, row).astype("<f8", copy=False).data)
 
 
 def _read(path: Path, like: Floats) -> Floats:
@@ -40,12 +37,12 @@ def _read(path: Path, like: Floats) -> Floats:
     header = {key.strip(): value.strip() for key, _, value in lines}
     if not LAYOUT.items() <= header.items() or path.stat().st_size != 8 * like.size:
         raise OSError("its result is not the grid that was expected")
-    heights = np.empty(like.shape)
-    with path.open("rb") as file:
-        for first in range(0, len(like), ROWS_AT_ONCE):
-            band, given = (grid[::-1][first : first + ROWS_AT_ONCE] for grid in (heights, like))
-            band[:] = np.frombuffer(file.read(8 * band.size), "<f8").reshape(band.shape)
-            band[np.isnan(given)] = np.nan
+    heights = np.empty(like.shape, "<f8")
+    with path.open("rb", buffering=0) as file:
+        for row, given in zip(heights[::-1], like[::-1]):
+            if file.readinto(row.data) != row.nbytes:
+                raise OSError("its result ends early")
+            row[np.isnan(given)] = np.nan
     return heights
 
 

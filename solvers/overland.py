@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..common.arrays import Floats
-from ..common.compiled import allocating, inlined
+from ..common.compiled import inlined, kernel, place
 from ..common.feedback import Tick, no_tick
+from ..common.threads import side_by_side
 from ..parameters.storms import Storm
 from .clock import step_means, storm_times
 from .kinematic import split_volume
@@ -57,80 +57,97 @@ def make_plane(surface: Surface, length: float, slope: float, saturation: float,
 
 
 @inlined
-def infiltration_capacity(plane: Plane, infiltrated: float, room: float, step: float) -> float:
-    """Depth (m) that ponded soil takes in one step.
+def infiltration_capacity(planes: Any, p: int, infiltrated: float, room: float, step: float) -> float:
+    """Depth (m) that the ponded soil of plane p takes in one step.
 
     Green-Ampt, dF/dt = K (1 + psi dtheta / F), by the implicit midpoint rule; but no more than the `room` left in
     the topsoil plus what drains from it.
     """
-    gravity = plane.conductivity * step
+    gravity = planes.conductivity[p] * step
     half = infiltrated - gravity / 2
-    green_ampt = math.sqrt(half * half + 2 * gravity * (plane.suction_deficit + infiltrated)) - half
-    return min(green_ampt, room + plane.drainage * step)
+    green_ampt = math.sqrt(half * half + 2 * gravity * (planes.suction_deficit[p] + infiltrated)) - half
+    return min(green_ampt, room + planes.drainage[p] * step)
 
 
-@allocating
-def _run_plane(plane: Plane, steps: Floats, rain: Floats, rate: Floats) -> tuple[float, float, float]:
-    """Fill `rate` with the plane's outflow; return its infiltration, final storage and effective intensity."""
-    depth = np.zeros(NODES)
-    root = np.zeros(NODES)
-    infiltrated = excess_rain = excess_time = 0.0
-    room = plane.free_pores
+class _Soaking(NamedTuple):
+    """For each plane."""
+
+    infiltrated: Floats  # m
+    room: Floats  # in the topsoil, m
+    excess_rain: Floats  # m
+    excess_time: Floats  # s
+    capacity: Floats  # this and the rest: in the step under way, m
+    taken: Floats
+    moving: Floats
+    passing: Floats
+
+
+@kernel
+def _run_planes(
+    planes: Any, steps: Floats, rain: Floats, now: _Soaking, depth: Floats, root: Floats, rate: Floats
+) -> None:
+    """Fill `rate` with the outflows. `planes` is a Plane of arrays, and `depth` and `root` have a row for each node.
+
+    A node waits for the one above it, so the processor is given several planes to overlap.
+    """
     for t in range(steps.size):
-        step = steps[t]
-        fallen = rain[t] * step
-        capacity = infiltration_capacity(plane, infiltrated, room, step)
-        if fallen > capacity:
-            excess_rain += fallen
-            excess_time += step
-        passing = plane.conveyance * step * NODES / plane.length
-        moving = taken = 0.0
+        step, fallen = steps[t], rain[t] * steps[t]
+        for p in range(len(rate)):
+            now.capacity[p] = infiltration_capacity(planes, p, now.infiltrated[p], now.room[p], step)
+            if fallen > now.capacity[p]:
+                now.excess_rain[p] += fallen
+                now.excess_time[p] += step
+            now.passing[p], now.moving[p], now.taken[p] = (
+                planes.conveyance[p] * step * NODES / planes.length[p],
+                0.0,
+                0.0,
+            )
         for node in range(NODES):
-            water = depth[node] + fallen + moving
-            soaking = min(water, capacity)
-            taken += soaking / NODES
-            water -= soaking
-            free = water - plane.depression_storage
-            moving = 0.0
-            if free > 1e-15:
-                root[node] = split_volume(free, passing, 1.0, 2, root[node])
-                moving = min(passing * root[node] ** 3, free)
-            depth[node] = water - moving
-        rate[t] = moving / (NODES * step)
-        infiltrated += taken
-        room = min(max(room + plane.drainage * step - taken, 0.0), plane.free_pores)
-    return infiltrated, depth.sum() / NODES, excess_rain / excess_time if excess_time > 0 else 0.0
+            for index in range(len(rate)):
+                p = place(index)
+                water = depth[node, p] + fallen + now.moving[p]
+                soaking = min(water, now.capacity[p])
+                now.taken[p] += soaking
+                free, moving = water - soaking - planes.depression_storage[p], 0.0
+                if free > 1e-15:
+                    w = root[node, p] = split_volume(free, now.passing[p], 1.0, 2, root[node, p])
+                    moving = min(now.passing[p] * w * w * w, free)
+                now.moving[p], depth[node, p] = moving, water - soaking - moving
+        for p in range(len(rate)):
+            rate[p, t], taken = now.moving[p] / (NODES * step), now.taken[p] / NODES
+            now.infiltrated[p] += taken
+            now.room[p] = min(max(now.room[p] + planes.drainage[p] * step - taken, 0.0), planes.free_pores[p])
 
 
 def route_planes(
     planes: Sequence[Plane], steps: Floats, rain: Floats, threads: int = 1, tick: Tick = no_tick
 ) -> Runoff:
     """Run every plane through the steps (s) under the rain (m/s)."""
-    rate = np.zeros((len(planes), steps.size))
-    totals = np.zeros((3, len(planes)))
-    batch = max(NODE_STEPS_PER_TASK // (NODES * steps.size), 1)
+    rate, totals = np.zeros((len(planes), steps.size)), np.zeros((3, len(planes)))
+    size = max(min(NODE_STEPS_PER_TASK // (NODES * steps.size), -(-len(planes) // threads)), 1)
 
-    def run(first: int) -> int:
-        last = min(first + batch, len(planes))
-        for index in range(first, last):
-            totals[:, index] = _run_plane(planes[index], steps, rain, rate[index])
-        return last
+    def run(firsts: range, own_tick: Tick) -> None:
+        for first in firsts:
+            own_tick(first / len(planes))
+            some, own = Plane(*np.array(planes[first : first + size]).T.copy()), slice(first, first + size)
+            now, (depth, root) = _Soaking(*np.zeros((8, len(rate[own])))), np.zeros((2, NODES, len(rate[own])))
+            now.room[:] = some.free_pores
+            _run_planes(some, steps, rain, now, depth, root, rate[own])
+            totals[:2, own] = (
+                now.infiltrated,
+                depth.cumsum(axis=0)[-1] / NODES,
+            )  # a sum's order would depend on the size
+            np.divide(now.excess_rain, now.excess_time, out=totals[2, own], where=now.excess_time > 0)
 
-    pool = ThreadPoolExecutor(threads)
-    try:
-        for done in pool.map(run, range(0, len(planes), batch)):
-            tick(done / len(planes))
-    finally:
-        pool.shutdown(cancel_futures=True)
+    firsts = range(0, len(planes), size)
+    side_by_side(run, [firsts[hand::threads] for hand in range(max(min(threads, len(firsts)), 1))], tick)
     return Runoff(rate, (rate * steps).sum(axis=1), *totals)
 
 
 def rainfall_excess(surface: Surface, slope: float, saturation: float, steps: Floats, rain: Floats) -> Floats:
     """Rain (m/s) beyond infiltration and depression storage: the runoff of a plane too short to delay it."""
     plane = make_plane(surface, 1e-4, slope, saturation, float(rain @ steps))
-    rate = np.zeros(steps.size)
-    _run_plane(plane, steps, rain, rate)
-    return rate
+    return route_planes([plane], steps, rain).rate[0]
 
 
 def peak_excess(surface: Surface, saturation: float, storm: Storm) -> float:

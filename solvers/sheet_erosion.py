@@ -19,6 +19,8 @@ from ..common.compiled import kernel, place
 from ..common.constants import MM_PER_HOUR, WATER_DENSITY, WATER_WEIGHT
 from ..common.elementary import exp, log
 from ..common.feedback import Tick, no_tick
+from ..common.grids import zeros
+from ..common.prefetch import LEAD, coming, fetch
 from ..common.threads import deal, side_by_side
 from ..parameters.rills import TAKAGI_K, RillSettings
 from .erodibility import excess_shear_rate
@@ -27,7 +29,7 @@ from .particles import interrill_delivery, particle_classes, rill_fall_velocity,
 from .rill_flow import RillLaw, Rills, covered_rills, hydraulic_radius, rill_law
 from .rill_ranges import GILLEY_DISCHARGE
 from .sediment import exchange_with, response, transport_capacity
-from .sheet_flow import BATCH, Batch, Front, Planes, Slopes, gather, pass_on
+from .sheet_flow import BATCH, MASS, Batch, Front, Planes, Slopes, choose, pass_sediment, pass_water
 from .surface import BARE_RILL_FRICTION, LEAST_ERODIBILITY_FACTOR, Surface
 from .takagi import KOMURA_EXPONENT, komura_load, yang_capacity
 
@@ -35,6 +37,12 @@ RIDGE_SPACING = 1.0  # m
 RAIN_TURBULENCE = 0.5  # beta in the deposition law
 LOG_SHEARS = np.linspace(math.log(0.01), math.log(1000.0), 116)  # where Yalin's coefficient is tabulated, ln Pa
 CELLS_PER_CALL = 500_000
+
+
+class Eroded(NamedTuple):
+    loss: Floats  # for each cell, kg/m2, in single precision
+    lost: Floats  # that summed over each basin, kg
+    delivered: Floats  # at the foot of each basin, kg
 
 
 class _Soils(NamedTuple):
@@ -78,7 +86,7 @@ class _Cells(NamedTuple):
 
 @kernel
 def _supply(
-    slopes: Slopes,
+    own: float,
     soils: _Soils,
     planes: Planes,
     choices: _Choices,
@@ -87,11 +95,11 @@ def _supply(
     rills: Rills,
     now: _Cells,
 ) -> tuple[int, int]:
-    """What reaches the rills. Rain delivers Ki I_e SDR times the runoff depth (kg/m2).
+    """What reaches the rills in cells of the area `own`. Rain delivers Ki I_e SDR times the runoff depth (kg/m2).
 
     Returns the number of cells with rills, and of those whose discharge is outside Gilley's range.
     """
-    own, rilled, outside, steepness = slopes.cell_size**2, 0, 0, now.supplied
+    rilled, outside, steepness = 0, 0, now.supplied
     for i in range(count):
         steepness[i] = soils.ridge_slope[planes.surface[batch.plane[i]]]
     for i in range(count):
@@ -105,7 +113,7 @@ def _supply(
         now.rill_time[i], now.lateral[i] = duration * number, choices.spacing / duration if flowing else 0.0
         rills.discharge[i] = max(batch.peak[i], 1e-15) / number
     for i in range(count):
-        plane, in_channel = batch.plane[i], slopes.channel[batch.cell[i]]
+        plane, in_channel = batch.plane[i], batch.in_channel[i]
         surface = planes.surface[plane]
         factor = max(soils.interrill_factor[surface] * steepness[i], LEAST_ERODIBILITY_FACTOR)
         interrill = soils.interrill[surface] * factor * planes.intensity[plane] * planes.depth[plane]
@@ -158,18 +166,21 @@ def _attack(soils: _Soils, planes: Planes, yang: bool, batch: Batch, count: int,
 
 @kernel
 def _carry(
-    slopes: Slopes, planes: Planes, batch: Batch, count: int, now: _Cells, loss: Floats, delivered: Floats
+    planes: Planes, cell_area: float, batch: Batch, count: int, now: _Cells, front: Front, found: Eroded
 ) -> None:
-    """Until a cell's turn, its `loss` holds the sediment (kg) that has reached it."""
     for i in range(count):
-        mass, net, time = loss[batch.cell[i]], now.supplied[i], now.rill_time[i]
+        fetch(found.loss, coming(batch.cell, i + LEAD))
+        mass, net, time = front.flow[batch.row[i], MASS], now.supplied[i], now.rill_time[i]
         if time > 0:
             below, above = (now.below_first[i], now.below_second[i]), (now.above_first[i], now.above_second[i])
             surplus, rates = mass / time - now.capacity[i], (now.detaching[i], now.settling[i])
             net += exchange_with(surplus, now.lateral[i], rates, below, above, now.length[i]) * time
-        net = max(net, -mass)  # rounding only
-        loss[batch.cell[i]] = net / slopes.cell_size**2
-        pass_on(slopes, planes, batch, i, mass + net, loss, delivered)
+        net, basin = max(net, -mass), planes.basin[batch.plane[i]]  # the bound is for rounding only
+        found.loss[batch.cell[i]] = net / cell_area
+        found.lost[basin] += net
+        if batch.ways[i] == 0:
+            found.delivered[basin] += mass + net
+        pass_sediment(batch, i, mass + net, front)
 
 
 @kernel
@@ -179,20 +190,20 @@ def _erode(
     first: int,
     last: int,
     room: tuple[Front, Batch, Rills, _Cells],
-    loss: Floats,
-    delivered: Floats,
+    found: Eroded,
 ) -> tuple[int, int]:
     """Erode the cells of the `own` planes in a part of the order. Returns the counts of `_supply`."""
     (slopes, soils, planes, choices), (front, batch, rills, now) = given, room
-    rilled = outside = 0
+    rilled, outside, cell_area = 0, 0, slopes.cell_size**2
     while first < last:
-        first, count = gather(slopes, planes, own, first, last, front, batch)
-        counts = _supply(slopes, soils, planes, choices, batch, count, rills, now)
+        first, count = choose(slopes, own, first, last, batch)
+        pass_water(slopes, planes, count, front, batch)
+        counts = _supply(cell_area, soils, planes, choices, batch, count, rills, now)
         rilled, outside = rilled + counts[0], outside + counts[1]
         if counts[0]:
             covered_rills(choices.law, rills, count, now.cover_friction)
             _attack(soils, planes, choices.yang, batch, count, rills, now)
-        _carry(slopes, planes, batch, count, now, loss, delivered)
+        _carry(planes, cell_area, batch, count, now, front, found)
     return rilled, outside
 
 
@@ -220,12 +231,11 @@ def erode_slopes(
     choices: tuple[RillSettings, bool],
     tick: Tick = no_tick,
     threads: int = 1,
-) -> tuple[Floats, Floats, float]:
+) -> tuple[Eroded, float]:
     """Erode under the planes' runoff and its steps (s), with the rill settings and whether the capacity is Yang's.
 
     `of_planes` are each plane's surface, basin and area.
-    Returns each cell's net loss (kg/m2), the sediment (kg) that each basin delivers, and the share of the rills whose
-    discharge lies outside Gilley's range.
+    Also returns the share of the rills whose discharge lies outside Gilley's range.
     """
     (plane_surface, basin, area), (water, steps), (settings, yang) = of_planes, runoff, choices
     spacing, komura = 1 / settings.rills_per_m, settings.hillslope_sediment == "komura"
@@ -239,19 +249,16 @@ def erode_slopes(
     numbers = (plane_surface.astype(np.uint32), basin.astype(np.uint32))
     given = (slopes, soils, Planes(*numbers, water.depth, water.rate.max(axis=1), water.intensity, strength), chosen)
     size, hand = slopes.order.size, deal(np.bincount(basin, area), threads)[basin]  # no flow passes between basins
-    loss, rows, delivered = (
-        np.zeros(slopes.plane.size),
-        np.zeros(slopes.plane.size, np.uint32),
-        np.zeros(basin.max() + 1),
-    )
+    loss, rows = zeros(slopes.plane.size, np.float32), zeros(slopes.plane.size, np.uint32)
 
-    def run(own: Mask, own_tick: Tick) -> Floats:
-        counts = np.zeros(2)
+    def run(own: Mask, own_tick: Tick) -> tuple[Floats, Floats]:
+        counts, sums = np.zeros(2), np.zeros((2, basin.max() + 1))
         room = (Front.on(rows), Batch.empty(), Rills.empty(BATCH), _Cells(*np.zeros((len(_Cells._fields), BATCH))))
         for first in range(0, size, CELLS_PER_CALL):
             own_tick(first / size)
-            counts += _erode(given, own, first, min(first + CELLS_PER_CALL, size), room, loss, delivered)
-        return counts
+            counts += _erode(given, own, first, min(first + CELLS_PER_CALL, size), room, Eroded(loss, *sums))
+        return counts, sums
 
-    counts = np.sum(side_by_side(run, [hand == number for number in np.unique(hand)], tick), axis=0)
-    return loss, delivered, float(counts[1] / max(counts[0], 1))
+    parts = side_by_side(run, [np.append(hand == number, False) for number in np.unique(hand)], tick)
+    counts, sums = (np.sum(values, axis=0) for values in zip(*parts))
+    return Eroded(loss, *sums), float(counts[1] / max(counts[0], 1))

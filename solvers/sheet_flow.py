@@ -9,9 +9,10 @@ import numpy as np
 from ..common.arrays import Floats, Ints, Mask
 from ..common.compiled import inlined, kernel, place
 from ..common.neighbours import DISTANCE, MEMBERS, SET_SIZE, spread
+from ..common.prefetch import LEAD, coming, fetch, fetch_around
 
 BATCH = 512  # cells: all that is known of them stays in the processor's cache
-AREA, TRAVEL, PEAK, VOLUME = range(4)  # what flows from cell to cell: m2, m2 m, m3/s, m3
+AREA, TRAVEL, PEAK, VOLUME, MASS = range(5)  # what flows from cell to cell: m2, m2 m, m3/s, m3, kg
 
 
 class Slopes(NamedTuple):
@@ -48,24 +49,28 @@ class Front(NamedTuple):
     @staticmethod
     def on(row: Ints) -> Front:
         """Memory that is never written to takes no room, so this reserves enough for any order of cells."""
-        return Front(row, np.zeros((row.size + 1, 4)), np.zeros(row.size, np.uint32), np.zeros(2, np.int64))
+        return Front(row, np.zeros((row.size + 1, 5)), np.zeros(row.size, np.uint32), np.zeros(2, np.int64))
 
 
 class Batch(NamedTuple):
     cell: Ints
     plane: Ints
+    row: Ints  # of the front
+    ways: Ints
+    in_channel: Mask
     slope: Floats
     area: Floats  # this and the next three: at the middle of the cell
     peak: Floats
     volume: Floats
     plane_length: Floats  # m
-    below: Ints  # (cell, way)
+    below: Ints  # (cell, way): rows of the front
     shares: Floats
 
     @staticmethod
     def empty() -> Batch:
-        cell, plane = np.zeros((2, BATCH), np.uint32)
-        return Batch(cell, plane, *np.zeros((5, BATCH)), np.zeros((BATCH, 8), np.uint32), np.zeros((BATCH, 8)))
+        cell, plane, row, ways = np.zeros((4, BATCH), np.uint32)
+        by_way = np.zeros((BATCH, 8), np.uint32), np.zeros((BATCH, 8))
+        return Batch(cell, plane, row, ways, np.zeros(BATCH, bool), *np.zeros((5, BATCH)), *by_way)
 
 
 @inlined
@@ -81,49 +86,58 @@ def _row_of(front: Front, cell: int) -> int:
 
 
 @kernel
-def gather(
-    slopes: Slopes, planes: Planes, own: Mask, first: int, last: int, front: Front, batch: Batch
-) -> tuple[int, int]:
-    """Fill the batch with the next cells of the `own` planes, and pass their water on.
+def choose(slopes: Slopes, own: Mask, first: int, last: int, batch: Batch) -> tuple[int, int]:
+    """Fill the batch with cells of the `own` planes, from `first` to `last` of the order. `own` ends with False.
 
-    Looks at the order from `first` to `last`. Returns how far it came, and the number of cells.
+    Returns how far it came, and the number of cells.
     """
-    size, flow, count = slopes.cell_size, front.flow, 0
-    cell_area = size * size
+    count = 0
     while first < last and count < BATCH:
-        cell = place(slopes.order[place(first)])
-        first += 1
-        plane, i = slopes.plane[cell], place(count)
-        if plane < 0 or not own[place(plane)]:
-            continue
-        count += 1
+        fetch(slopes.plane, coming(slopes.order, first + 2 * LEAD))
+        cell = batch.cell[place(count)] = slopes.order[place(first)]
+        plane = batch.plane[place(count)] = slopes.plane[place(cell)]
+        first, count = first + 1, count + own[plane]
+    return first, count
+
+
+@kernel
+def pass_water(slopes: Slopes, planes: Planes, count: int, front: Front, batch: Batch) -> None:
+    size, flow = slopes.cell_size, front.flow
+    cell_area = size * size
+    for i in range(count):
+        soon = np.int64(coming(batch.cell, i + LEAD // 2))
+        fetch(slopes.ways, soon)
+        fetch(slopes.channel, soon)
+        fetch(slopes.slope, soon)
+        fetch_around(slopes.heights, soon, slopes.columns)
+        fetch_around(front.row, soon, slopes.columns)
+        cell, plane = batch.cell[i], batch.plane[i]
         row, ways = front.row[cell], slopes.ways[cell]  # row 0 holds zeros
+        batch.row[i], batch.ways[i], batch.in_channel[i] = row, ways, slopes.channel[cell]
+        batch.slope[i] = max(slopes.slope[cell], slopes.least_slope)
         area, travel, peak, volume = flow[row, AREA], flow[row, TRAVEL], flow[row, PEAK], flow[row, VOLUME]
-        if row > 0:
-            flow[row, AREA] = flow[row, TRAVEL] = flow[row, PEAK] = flow[row, VOLUME] = 0.0
-            front.free[place(front.counts[1])] = row
-            front.counts[1] += 1
-        own_peak, own_volume = planes.peak[place(plane)] * cell_area, planes.depth[place(plane)] * cell_area
+        own_peak, own_volume = planes.peak[plane] * cell_area, planes.depth[plane] * cell_area
         advance = spread(slopes.heights, slopes.columns, cell, ways, batch.below[i], batch.shares[i])
-        batch.cell[i], batch.plane[i], batch.slope[i] = cell, plane, max(slopes.slope[cell], slopes.least_slope)
         middle = batch.area[i] = area + cell_area / 2
         batch.peak[i], batch.volume[i] = peak + own_peak / 2, volume + own_volume / 2
         batch.plane_length[i] = min(middle * advance / size, 2 * (travel + cell_area * size / 8) / middle)
         area += cell_area
         for j in range(SET_SIZE[ways]):
             row, share = _row_of(front, batch.below[i, j]), batch.shares[i, j]
+            batch.below[i, j] = row
             flow[row, AREA] += share * area
             flow[row, TRAVEL] += share * (travel + area * DISTANCE[MEMBERS[ways, j]] * size)
             flow[row, PEAK] += share * (peak + own_peak)
             flow[row, VOLUME] += share * (volume + own_volume)
-    return first, count
 
 
 @inlined
-def pass_on(slopes: Slopes, planes: Planes, batch: Batch, i: int, mass: float, held: Floats, delivered: Floats) -> None:
-    """Add the sediment that leaves a cell of the batch to what the cells below hold, or to what its basin delivers."""
-    ways = slopes.ways[batch.cell[i]]
-    if ways == 0:
-        delivered[planes.basin[batch.plane[i]]] += mass
-    for j in range(SET_SIZE[ways]):
-        held[batch.below[i, j]] += batch.shares[i, j] * mass
+def pass_sediment(batch: Batch, i: int, mass: float, front: Front) -> None:
+    """Share out the sediment that leaves a cell of the batch, which then leaves the front."""
+    for j in range(SET_SIZE[batch.ways[i]]):
+        front.flow[batch.below[i, j], MASS] += batch.shares[i, j] * mass
+    if batch.row[i] > 0:
+        for quantity in range(5):
+            front.flow[batch.row[i], quantity] = 0.0
+        front.free[place(front.counts[1])] = batch.row[i]
+        front.counts[1] += 1

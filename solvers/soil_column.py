@@ -57,12 +57,22 @@ class Bank(NamedTuple):
     water: Water
     work: Work
     tolerance: float
+    twin: Ints  # the profile of a column that has had nothing but rain, else -1
+
+
+@inlined
+def _copy_column(bank: Bank, source: int, target: int) -> None:
+    water, ends = bank.water, bank.ends
+    for values in (water.head, water.content, water.rate, water.clock, ends.inflow, ends.total):
+        for i in range(values.shape[1]):
+            values[target, i] = values[source, i]
 
 
 @kernel
 def advance_columns(bank: Bank, duration: float, rain: float, depths: Floats, gradient: Floats) -> bool:
     """As `Columns.advance`. Returns whether every column converged."""
-    meshes, ends, waters, work, tolerance = bank
+    meshes, ends, waters, work, tolerance, twin = bank
+    solved = -1  # the last column under rain alone; the like of it need not be solved again
     for c in range(depths.size):
         mesh = Mesh(
             meshes.tables, meshes.soil[c], meshes.volume[c], meshes.first[c], meshes.second[c],
@@ -77,12 +87,20 @@ def advance_columns(bank: Bank, duration: float, rain: float, depths: Floats, gr
         boundary.kind[0] = richards.HEAD if abs(depth) >= PONDED else richards.RAIN
         boundary.value[0] = depth if abs(depth) >= PONDED else rain
         water.clock[richards.LEFT] = duration
-        status = next_system(mesh, boundary, water, work, tolerance)
-        while status == richards.SOLVE:
-            _solve_tridiagonal(work.matrix, work.vector)
-            status = next_system(mesh, boundary, water, work, tolerance)
-        if status == richards.FAILED:
-            return False
+        if abs(depth) >= PONDED:
+            twin[c] = -1
+        if solved >= 0 and twin[c] == twin[solved]:
+            _copy_column(bank, solved, c)
+        else:
+            while True:
+                status = next_system(mesh, boundary, water, work, tolerance)
+                if status != richards.SOLVE:
+                    break
+                _solve_tridiagonal(work.matrix, work.vector)
+            if status == richards.FAILED:
+                return False
+            if twin[c] >= 0:
+                solved = c
         intake = darcy(mesh.tables, mesh.soil[0], depth, water.head[0], boundary.rise[0])[0] / boundary.distance[0]
         gradient[c] = -intake / mesh.tables[mesh.soil[0], 0, CONDUCTIVITY]
     return True
@@ -123,7 +141,14 @@ class Columns:
         single = [_column(p, grid, cells, tables, offset) for p, grid, offset in zip(profiles, grids, offsets)]
         mesh, ends, water = ([np.array(rows)[which] for rows in zip(*parts)] for parts in zip(*single))
         self.water, self.ends = Water(*water), Boundary(*ends)
-        self.bank = Bank(Mesh(tables, *mesh), self.ends, self.water, richards.make_work(cells, 1), float(tolerance))
+        self.bank = Bank(
+            Mesh(tables, *mesh),
+            self.ends,
+            self.water,
+            richards.make_work(cells, 1),
+            float(tolerance),
+            which.astype(np.int64),
+        )
         self.negligible = LEAST_MOVEMENT * float(self.bank.mesh.volume.sum())
         self._at_start, self.time = self.water.content.copy(), 0.0
 

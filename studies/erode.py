@@ -32,8 +32,11 @@ GROWTH_FRAMES = 24
 def erosion_rasters(
     site: Site, hillslope: Callable[[], Floats], gully: Callable[[], Floats]
 ) -> dict[str, Callable[[], Raster]]:
+    """The two functions each make a new grid of kg/m2, in single precision."""
+
     def raster(values: Floats, description: str, where: Floats) -> Raster:
-        return site.raster(values, f"{description}; deposition is negative", "kg/m2", where | (values != 0))
+        values[~where & (values == 0)] = np.nan
+        return Raster(site.grid, values, f"{description}; deposition is negative", "kg/m2")
 
     return {
         "hillslope_erosion": lambda: raster(hillslope(), "sheet and rill erosion", site.domain.modelled),

@@ -132,12 +132,12 @@ def run_event(
     discharge[:, 0], sediment[:, 0] = slopes.ungullied_discharge, slopes.ungullied_sediment
     domain, cell_area, gully = site.domain, site.terrain.cell_area, network.is_gully
     gullies, links = paint(model, result.net, gully), paint(model, result.net, ~gully)
-    upslope = slopes.loss.sum(where=~domain.field) + links.density[~domain.field[links.cells]].sum()
+    upslope = slopes.loss.sum(dtype=float, where=~domain.field) + links.density[~domain.field[links.cells]].sum()
     rain_volume = storm.depth * np.count_nonzero(domain.modelled) * cell_area
     runoff, yielded = float(steps @ discharge.sum(axis=1)), float(steps @ sediment.sum(axis=1))
     infiltrated = float(hillslopes.area @ slopes.runoff.infiltrated)
     stored = float(hillslopes.area @ slopes.runoff.stored) + result.stored
-    from_slopes, net = float((slopes.loss.sum() + links.density.sum()) * cell_area), float(result.net[gully].sum())
+    from_slopes, net = slopes.lost + float(links.density.sum() * cell_area), float(result.net[gully].sum())
     totals = {
         "area_ha": site.hectares(domain.field),
         "run_on_area_ha": site.hectares(domain.modelled & ~domain.field),

@@ -47,6 +47,7 @@ class Hillslopes:
 class HillslopeResult:
     runoff: Runoff
     loss: Floats  # for each cell, kg/m2
+    lost: float  # in all, kg
     inflows: Inflows
     ungullied_discharge: Floats  # for each step, m3/s
     ungullied_sediment: Floats  # for each step, kg/s
@@ -67,7 +68,7 @@ def _parts(terrain: Terrain, modelled: Mask, catchments: Catchments, distance: F
     def number(segment: Ints, at_head: Mask, own_foot: Ints) -> Ints:
         return np.where(segment >= 0, LENGTHS + 2 * segment + at_head, by_length.take(own_foot))
 
-    return cell_by_cell(number, catchments.segment, catchments.at_head, foot)
+    return cell_by_cell(number, catchments.segment, catchments.at_head, foot, out=foot)
 
 
 def make_hillslopes(terrain: Terrain, domain: Domain, network: Network, land: Land, min_slope: float) -> Hillslopes:
@@ -155,11 +156,13 @@ def run_hillslopes(
     tick = log.stage("Eroding the hillslopes", 55, 65)
     if rills.hillslope_sediment == "rill-averaged":
         loss, delivered = _rill_averaged(hillslopes, land, runoff, steps, rain, rills, tick)
+        lost = loss.sum() * hillslopes.slopes.cell_size**2
     else:
         of_planes = (hillslopes.surface, hillslopes.basin, hillslopes.area)
-        loss, delivered, outside = erode_slopes(
+        (loss, by_basin, delivered), outside = erode_slopes(
             hillslopes.slopes, land.surfaces, of_planes, (runoff, steps), (rills, yang), tick, threads
         )
+        lost = by_basin.sum()
         if rills.rill_friction != "constant" and outside > NOTABLE_SHARE:
             log.warn(
                 f"{outside:.0%} of the rills carry more or less water than those in which Gilley measured friction."
@@ -172,5 +175,10 @@ def run_hillslopes(
     at_head = hillslopes.basin[plane] % 2 == 0
     ungullied = np.where(hillslopes.basin == UNGULLIED, hillslopes.area, 0.0)
     return HillslopeResult(
-        runoff, loss, Inflows(water, sediment, segment, plane, area, at_head), water @ ungullied, sediment @ ungullied
+        runoff,
+        loss,
+        float(lost),
+        Inflows(water, sediment, segment, plane, area, at_head),
+        water @ ungullied,
+        sediment @ ungullied,
     )

@@ -78,12 +78,10 @@ def _review(network: Network, settings: NetworkSettings, drawn: bool, log: Log) 
 def _footprint(site: Site, network: Network) -> tuple[Ints, Ints, Floats]:
     """Points along each segment. Those that stray off its ground are left out, unless all do."""
     counts = (4 * network.length / site.terrain.cell_size).astype(int) + 1
-    points = [
-        lines.points_at(line, (np.arange(count) + 0.5) * length / count)
-        for line, length, count in zip(network.lines, network.length, counts)
-    ]
     segment = np.repeat(np.arange(counts.size), counts)
-    cell = site.terrain.cells_at(np.concatenate([np.empty((0, 2)), *points]))
+    number = np.arange(segment.size) - (np.cumsum(counts) - counts)[segment]
+    points = lines.points_on(network.lines, segment, (number + 0.5) * network.length[segment] / counts[segment])
+    cell = site.terrain.cells_at(points)
     on_ground = np.where(network.is_gully[segment], site.domain.field[cell], site.domain.modelled[cell])
     kept = on_ground | (np.bincount(segment, on_ground) == 0)[segment]
     return segment[kept], cell[kept], 1 / np.bincount(segment[kept])[segment[kept]]
@@ -98,7 +96,6 @@ def assemble(
     threshold: float | None,
     log: Log,
 ) -> Model:
-    site.terrain.forget_curvature()
     shape, tick = request.settings(NetworkSettings), log.stage("Cutting segments and catchments", 32, 45)
     network = build_network(site.terrain, site.domain, gullies, shape, tick)
     _review(network, shape, threshold is None, log)
@@ -115,6 +112,13 @@ def prepare(request: Request, storm: Storm, log: Log) -> Model:
     site = load_site(request, log, log.stage("Conditioning the DEM", 0, 20))
     land = load_land(request, site, log)
     if (source := request.inputs.get("trajectories")) is not None:
-        return assemble(request, site, land, given_lines(source, site, log), rills, None, log)
-    found = locate(site, request.settings(LocateSettings), (land, storm), log, log.stage("Locating gullies", 20, 32))
-    return assemble(request, site, land, [gully.points for gully in found.gullies], rills, found.threshold, log)
+        gullies, threshold = given_lines(source, site, log), None
+    else:
+        tick = log.stage("Locating gullies", 20, 32)
+        found = locate(site, request.settings(LocateSettings), (land, storm), log, tick)
+        gullies, threshold = [gully.points for gully in found.gullies], found.threshold
+        del found
+    site.terrain.forget_curvature()
+    model = assemble(request, site, land, gullies, rills, threshold, log)
+    site.terrain.forget_count()
+    return model

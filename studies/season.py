@@ -231,7 +231,7 @@ def run(request: Request, log: Log) -> Findings:
         return season_report(request.title, summary, events, yearly, site.backdrop(summary), lines.segments())
 
     products = {
-        **erosion_rasters(site, lambda: season.hillslope, lambda: season.gully),
+        **erosion_rasters(site, lambda: season.hillslope.astype(np.float32), lambda: season.gully.astype(np.float32)),
         "segments": lines.segments,
         "events": lambda: as_columns(events, EVENT_COLUMNS),
         "yearly": lambda: as_columns(yearly, ("year", "days", "storm_count", *SUMMED, "gully_t_ha", "yield_t_ha")),

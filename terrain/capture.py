@@ -60,7 +60,7 @@ def capture_gullies(terrain: Terrain, domain: Domain, courses: list[Course]) -> 
     size = terrain.cell_size
     points, positions = zip(*(lines.resample(course.points, size / 2) for course in courses))
     owner = np.repeat(np.arange(len(courses)), [len(along) for along in positions])
-    count = terrain.drainage.count
+    count = terrain.count
     gap, nearest, marked = np.full(count.size, np.inf, np.float32), np.full_like(count, -1), np.zeros(count.size, bool)
     radius = domain.reach / size + 1e-3
     _scan(np.concatenate(points) / size, radius, count, domain.open, terrain.columns, gap, nearest, marked)

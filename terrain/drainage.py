@@ -9,17 +9,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import Floats, Ints
-from ..common.compiled import kernel, place
+from ..common.compiled import inlined, kernel, place
 from ..common.feedback import Tick
-from ..common.grids import by_bands, pieces
+from ..common.grids import by_bands, pieces, zeros
 from ..common.neighbours import COLUMN_STEP, MEMBERS, ROW_STEP, SET_SIZE, neighbour
-from .descent import CORNER, NO_DATA, NO_FACET, SIDE, Descent
+from ..common.prefetch import LEAD, coming, fetch, fetch_around
+from .descent import CORNER, NO_DATA, SIDE, Descent
+
+PAIRS = np.column_stack([SIDE, CORNER])
 
 
 class Drainage(NamedTuple):
     receiver: Ints  # or OUTLET, or NO_DATA
     order: Ints  # the cells with data, each before all its lower neighbours
-    count: Ints  # of the cells that drain through each, itself included
     lower: Ints  # the set of lower neighbours
 
 
@@ -33,7 +35,9 @@ def _extend_order(lower: Ints, waiting: Ints, columns: int, first: int, last: in
         order[found] = start
         found += 1
         while done < found:
-            cell = place(order[place(done)])
+            cell, soon = place(order[place(done)]), order[place(min(done + LEAD, found - 1))]
+            fetch(lower, soon)
+            fetch_around(waiting, soon, columns)
             waiting[cell], ways = -1, lower[cell]
             done += 1
             for j in range(SET_SIZE[ways]):
@@ -43,64 +47,81 @@ def _extend_order(lower: Ints, waiting: Ints, columns: int, first: int, last: in
     return found
 
 
+@inlined
+def _deviations(heights: Floats, columns: int, cell: int, side: int, corner: int) -> tuple[float, float]:
+    """How far a step to the side and one to the corner of a cell's facet stray from the fall line.
+
+    If the two are the same neighbour, that is exactly 0.
+    """
+    beside = heights[neighbour(cell, columns, side)]
+    ahead, across = heights[cell] - beside, beside - heights[neighbour(cell, columns, corner)]
+    east = ahead * COLUMN_STEP[side] + across * (COLUMN_STEP[corner] - COLUMN_STEP[side])
+    south = ahead * ROW_STEP[side] + across * (ROW_STEP[corner] - ROW_STEP[side])
+    fall = math.sqrt(ahead * ahead + across * across)
+    by_side = (east * ROW_STEP[side] - south * COLUMN_STEP[side]) / fall
+    return by_side, (east * ROW_STEP[corner] - south * COLUMN_STEP[corner]) / fall
+
+
 @kernel
 def _follow(
-    heights: Floats, columns: int, cells: Ints, way: Ints, facet: Ints, strayed: Floats, flow: Drainage
+    heights: Floats, columns: int, cells: Ints, choice: Ints, room: Floats, strayed: Floats, count: Ints, receiver: Ints
 ) -> None:
     """Choose the receivers of least transverse deviation (Orlandini et al. 2003), and count along them.
 
     Plain D8 rounds every step the same way, so on smooth ground its paths run in stripes along the grid. Here each
     path remembers how far it has strayed from the fall line, and of the two neighbours beside that line takes
-    the one that brings it back. A cell with no facet takes its steepest way. Until a cell's turn, its receiver holds
-    the count of its largest arm.
+    the one that brings it back. Until a cell's turn, its receiver holds the count of its largest arm.
     """
-    receiver, count = flow.receiver, flow.count
-    for index in cells:
-        cell = place(index)
-        k, deviation = way[cell], float(strayed[cell])
-        own = count[cell] = count[cell] + 1
-        if k < 0:
-            receiver[cell] = k
-            continue
-        if facet[cell] != NO_FACET:
-            side, corner = SIDE[place(facet[cell])], CORNER[place(facet[cell])]
-            beside = heights[neighbour(cell, columns, side)]
-            ahead, across = heights[cell] - beside, beside - heights[neighbour(cell, columns, corner)]
-            east = ahead * COLUMN_STEP[side] + across * (COLUMN_STEP[corner] - COLUMN_STEP[side])
-            south = ahead * ROW_STEP[side] + across * (ROW_STEP[corner] - ROW_STEP[side])
-            fall = math.sqrt(ahead * ahead + across * across)
-            by_side = deviation + (east * ROW_STEP[side] - south * COLUMN_STEP[side]) / fall
-            by_corner = deviation + (east * ROW_STEP[corner] - south * COLUMN_STEP[corner]) / fall
-            turn = abs(by_corner) < abs(by_side)
-            deviation, k = by_corner if turn else by_side, corner if turn else side
-        below = receiver[cell] = neighbour(cell, columns, place(k))
-        count[below] += own
-        strayed[below] = deviation if own > receiver[below] else strayed[below]
-        receiver[below] = max(own, receiver[below])
+    for first in range(0, cells.size, len(room)):
+        some = cells[first : first + len(room)]
+        for i in range(some.size):
+            cell, soon = place(some[i]), coming(cells, first + i + LEAD)
+            fetch(choice, soon)
+            fetch_around(heights, soon, columns)
+            if choice[cell] >= 0:
+                pair = place(choice[cell])
+                room[i, 0], room[i, 1] = _deviations(heights, columns, cell, SIDE[pair], CORNER[pair])
+        for i in range(some.size):
+            cell, soon = place(some[i]), coming(cells, first + i + LEAD)
+            fetch_around(count, soon, columns)
+            fetch_around(receiver, soon, columns)
+            fetch_around(strayed, soon, columns)
+            own = count[cell] = count[cell] + 1
+            if choice[cell] < 0:
+                receiver[cell] = choice[cell]
+                continue
+            # Indices and sums stand for branches here, which rough ground would have the processor mispredict.
+            turn = place(int(abs(strayed[cell] + room[i, 1]) < abs(strayed[cell] + room[i, 0])))
+            below = receiver[cell] = neighbour(cell, columns, PAIRS[place(choice[cell]), turn])
+            count[below] += own
+            heir = place(some[i] + int(own > receiver[below]) * (np.int64(below) - some[i]))
+            strayed[heir], receiver[below] = strayed[cell] + room[i, turn], max(own, receiver[below])
 
 
-def find_drainage(heights: Floats, fall_line: bool, threads: int, tick: Tick) -> Drainage:
-    """`fall_line` corrects D8's drift along the grid."""
+def find_drainage(heights: Floats, fall_line: bool, threads: int, tick: Tick) -> tuple[Drainage, Ints]:
+    """Also counts the cells that drain through each cell. `fall_line` corrects D8's drift along the grid."""
 
     def survey(band: Floats) -> tuple[Ints, ...]:
         found = Descent(band)
-        facet = found.facets() if fall_line else np.full_like(found.way, NO_FACET)
-        return found.way, found.lower, found.higher, facet
+        return found.choices(fall_line), found.lower, found.higher
 
-    kinds, size, columns = (np.int8, np.uint8, np.int8, np.int8), heights.size, heights.shape[1]
-    way, lower, waiting, facet = by_bands(survey, [heights], kinds, 1, threads, lambda done: tick(done / 4))
-    flow = Drainage(np.zeros(size, np.int32), np.empty(size + 1, np.int32), np.zeros(size, np.int32), lower)
-    flat, strayed, found, tasks = heights.ravel(), np.zeros(size, np.float32), 0, []
+    kinds, size, columns = (np.int8, np.uint8, np.int8), heights.size, heights.shape[1]
+    choice, lower, waiting = by_bands(survey, [heights], kinds, 1, threads, lambda done: tick(done / 4))
+    receiver, count, order = zeros(size, np.int32), zeros(size, np.int32), np.empty(size + 1, np.int32)
+    flat, found, tasks = heights.ravel(), 0, []
+    grids = (choice, np.zeros((256, 2)), zeros(size, np.float32), count, receiver)
     # Neither pass can be split, but the second can follow the first on another core.
     with ThreadPoolExecutor(1) as second:
         for piece in pieces(size):
             tick(0.25 + 0.75 * piece.start / size)
-            start = found
-            found = _extend_order(lower, waiting, columns, piece.start, min(piece.stop, size), flow.order, found)
-            tasks.append(second.submit(_follow, flat, columns, flow.order[start:found], way, facet, strayed, flow))
+            start, found = (
+                found,
+                _extend_order(lower, waiting, columns, piece.start, min(piece.stop, size), order, found),
+            )
+            tasks.append(second.submit(_follow, flat, columns, order[start:found], *grids))
             if threads == 1:
                 tasks[-1].result()
     for task in tasks:
         task.result()
-    flow.receiver[way == NO_DATA] = NO_DATA
-    return flow._replace(order=flow.order[:found])
+    receiver[choice == NO_DATA] = NO_DATA
+    return Drainage(receiver, order[:found], lower), count

@@ -20,7 +20,7 @@ from .descent import PIT, Descent
 
 FLAT_RISE = 1e-6  # m a cell: gives filled ground a direction
 # Falls (m a cell) that the rises below a cell should not use up. If they do, the next is tried, and then all cells.
-GENTLE = (1e-4, 1e-2)
+GENTLE = (3e-3, 0.1)
 UNKNOWN, DRAINS, TRAPPED = range(3)
 
 
@@ -58,7 +58,8 @@ def _find_fates(way: Ints, columns: int, cells: Ints, fate: Ints) -> None:
 def _flood(heights: Floats, columns: int, cells: Ints, waiting: Mask, climbed: Ints) -> None:
     """Raise the waiting `cells`, none of which is at the edge.
 
-    Ground that rises from a finished cell cannot be raised, so it is climbed without the heap.
+    Ground that rises from a finished cell cannot be raised, so it is climbed without the heap. `climbed` is room for
+    that, and may overwrite `cells`.
     """
     queue = [(-math.inf, cells[0])]
     queue.pop()
@@ -97,6 +98,23 @@ def _flood(heights: Floats, columns: int, cells: Ints, waiting: Mask, climbed: I
                 if waiting[neighbour(cell, columns, k)]:
                     heapq.heappush(queue, (heights[cell], cell))
                     break
+
+
+@allocating
+def _flood_patches(heights: Floats, columns: int, cells: Ints, left: Mask, waiting: Mask, room: Ints) -> None:
+    """Flood each patch of the `left` cells on its own, which keeps the heap small."""
+    for start in cells:
+        if left[start]:
+            left[start], room[0], count, done = False, start, 1, 0
+            while done < count:
+                waiting[room[done]] = True
+                for k in range(8):
+                    other = neighbour(room[done], columns, k)
+                    if left[other]:
+                        left[other], room[count] = False, other
+                        count += 1
+                done += 1
+            _flood(heights, columns, room[:count], waiting, room)
 
 
 @kernel
@@ -139,9 +157,9 @@ def priority_flood(heights: Floats, threads: int = 1, tick: Tick = no_tick) -> N
     for most in range(len(GENTLE) + 1):
         tick(0.7)
         cells = trapped(np.flatnonzero((steepness <= most) | (seen_from > 0)))
-        before, waiting, settled = flat[cells], np.zeros(way.size, bool), way == OUTLET
-        waiting[cells] = settled[cells] = True
-        _flood(flat, columns, cells, waiting, np.empty_like(cells))
+        before, left, settled = flat[cells], np.zeros(way.size, bool), way == OUTLET
+        left[cells] = settled[cells] = True
+        _flood_patches(flat, columns, cells, left, np.zeros(way.size, bool), np.empty_like(cells))
         raised = cells[flat[cells] > before]
         doubts = np.empty(min(8 * raised.size, way.size), cells.dtype)
         if not trapped(doubts[: _find_doubts(flat, columns, raised, settled, doubts)]).size:

@@ -7,6 +7,7 @@ import math
 from ..common.arrays import Floats, Ints, Mask
 from ..common.compiled import inlined, kernel, place
 from ..common.neighbours import SET_SIZE, spread
+from ..common.prefetch import LEAD, coming, fetch, fetch_around
 from .drainage import Drainage
 
 
@@ -22,8 +23,10 @@ def step_length(cell: int, below: int, columns: int) -> float:
 @kernel
 def count_upslope(flow: Drainage, stops: Mask, count: Ints) -> None:
     """Count the cells that drain through each cell, itself included. Nothing passes on from `stops`."""
-    for index in flow.order:
-        cell = place(index)
+    for position in range(flow.order.size):
+        cell, soon = place(flow.order[position]), coming(flow.order, position + LEAD)
+        fetch(flow.receiver, soon)
+        fetch(count, soon)
         count[cell] += 1
         if flow.receiver[cell] >= 0 and not stops[cell]:
             count[place(flow.receiver[cell])] += count[cell]
@@ -35,8 +38,12 @@ def spread_upslope(
 ) -> None:
     """Multiple-flow-direction area, or that area per unit of contour width, in cells. `room` is for eight shares."""
     below, shares = room
-    for index in flow.order:
-        cell = place(index)
+    for position in range(flow.order.size):
+        cell, soon = place(flow.order[position]), coming(flow.order, position + LEAD)
+        fetch(flow.receiver, soon)
+        fetch(flow.lower, soon)
+        fetch_around(heights, soon, columns)
+        fetch_around(area, soon, columns)
         own, ways = area[cell] + 1, place(flow.lower[cell] if flow.receiver[cell] >= 0 else 0)
         advance = spread(heights, columns, cell, ways, below, shares)
         for j in range(SET_SIZE[ways]):
@@ -57,7 +64,9 @@ def upslope_length(flow: Drainage, columns: int, length: Floats) -> None:
 def carry_up(flow: Drainage, stops: Mask, values: Floats) -> None:
     """Give each cell the value of the first of `stops` (or the outlet) on its flowpath."""
     for position in range(flow.order.size - 1, -1, -1):
-        cell = place(flow.order[place(position)])
+        cell, soon = place(flow.order[place(position)]), coming(flow.order, position - LEAD)
+        fetch(flow.receiver, soon)
+        fetch(values, soon)
         if not stops[cell] and flow.receiver[cell] >= 0:
             values[cell] = values[place(flow.receiver[cell])]
 
@@ -66,7 +75,9 @@ def carry_up(flow: Drainage, stops: Mask, values: Floats) -> None:
 def distance_down(flow: Drainage, stops: Mask, columns: int, distance: Floats) -> None:
     """The distance to the first of `stops` (or the outlet) on each cell's flowpath, in cells."""
     for position in range(flow.order.size - 1, -1, -1):
-        cell = flow.order[place(position)]
+        cell, soon = flow.order[place(position)], coming(flow.order, position - LEAD)
+        fetch(flow.receiver, soon)
+        fetch(distance, soon)
         below = flow.receiver[place(cell)]
         if not stops[place(cell)] and below >= 0:
             distance[place(cell)] = distance[place(below)] + step_length(cell, below, columns)

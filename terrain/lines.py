@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from scipy import ndimage
 
-from ..common.arrays import Floats
+from ..common.arrays import Floats, Ints
 
 
 def chainage(line: Floats) -> Floats:
     """Distance along the line to each of its points."""
-    return np.concatenate([[0.0], np.cumsum(np.hypot(*np.diff(line, axis=0).T))])
+    along, steps = np.zeros(len(line)), line[1:] - line[:-1]
+    np.hypot(steps[:, 0], steps[:, 1]).cumsum(out=along[1:])
+    return along
 
 
 def length(line: Floats) -> float:
@@ -20,8 +23,17 @@ def length(line: Floats) -> float:
 
 
 def points_at(line: Floats, positions: Floats) -> Floats:
-    along = chainage(line)
-    return np.column_stack([np.interp(positions, along, line[:, 0]), np.interp(positions, along, line[:, 1])])
+    along, points = chainage(line), np.empty((len(positions), 2))
+    points[:, 0], points[:, 1] = np.interp(positions, along, line[:, 0]), np.interp(positions, along, line[:, 1])
+    return points
+
+
+def points_on(many: Sequence[Floats], which: Ints, positions: Floats) -> Floats:
+    """`points_at` for many lines at once: each position lies inside the line that `which` names."""
+    if not many:
+        return np.empty((0, 2))
+    joined, sizes = np.concatenate(many), np.array([len(line) for line in many])
+    return points_at(joined, chainage(joined)[np.cumsum(sizes) - sizes][which] + positions)
 
 
 def resample(line: Floats, spacing: float) -> tuple[Floats, Floats]:

@@ -13,7 +13,7 @@ from scipy import ndimage
 from ..common.arrays import Floats, Ints, Mask
 from ..common.constants import HECTARE
 from ..common.feedback import Tick, no_tick
-from ..common.grids import by_bands, cell_by_cell, pieces
+from ..common.grids import by_bands, cell_by_cell, pieces, zeros
 from ..common.neighbours import COLUMN_STEP, ROW_STEP
 from ..parameters.settings import DomainSettings
 from . import flow
@@ -46,7 +46,18 @@ class Terrain:
 
     @cached_property
     def drainage(self) -> Drainage:
-        return find_drainage(self.heights, self.fall_line, self.threads, self.tick)
+        drainage, vars(self)["count"] = find_drainage(self.heights, self.fall_line, self.threads, self.tick)
+        return drainage
+
+    def _count_above(self, stops: Mask) -> Ints:
+        flow.count_upslope(self.drainage, stops, count := zeros(stops.size, np.int32))
+        return count
+
+    @cached_property
+    def count(self) -> Ints:
+        """Of the cells that drain through each cell, itself included."""
+        size, known = self.drainage.receiver.size, vars(self).get("count")  # finding the drainage counts on the way
+        return self._count_above(np.zeros(size, bool)) if known is None else known
 
     @property
     def receiver(self) -> Ints:
@@ -54,13 +65,11 @@ class Terrain:
 
     def area_at(self, cells: Ints | slice = slice(None)) -> Floats:
         """D8 contributing area, m2."""
-        return self.drainage.count[cells] * self.cell_area
+        return self.count[cells] * self.cell_area
 
     def drains(self, area: float, stops: Mask | None = None) -> Mask:
         """The cells that drain at least this area (m2), if nothing passes on from `stops`."""
-        count = self.drainage.count
-        if stops is not None:
-            flow.count_upslope(self.drainage, stops, count := np.zeros_like(count))
+        count = self.count if stops is None else self._count_above(stops)
         return cell_by_cell(lambda cells: cells * self.cell_area >= area, count)
 
     def _smoothed(self, work: Callable[..., Sequence[Floats]], values: Floats, count: int, more: int) -> list[Floats]:
@@ -94,11 +103,14 @@ class Terrain:
         return self._shape[1]
 
     def forget_curvature(self) -> None:
-        """Free its memory. It is computed again if it is asked for."""
+        """Free its memory. Like the count, it is computed again if it is asked for."""
         vars(self).pop("_shape", None)
 
+    def forget_count(self) -> None:
+        vars(self).pop("count", None)
+
     def _spread(self, per_width: bool) -> Floats:
-        area, room = np.zeros(self.heights.size), (np.zeros(8, np.uint32), np.zeros(8))
+        area, room = zeros(self.heights.size), (np.zeros(8, np.uint32), np.zeros(8))
         flow.spread_upslope(self.drainage, self.heights.ravel(), self.columns, room, per_width, area)
         return area
 
@@ -118,7 +130,7 @@ class Terrain:
 
     def upslope_length(self) -> Floats:
         """Length of the longest flowpath that reaches each cell, m."""
-        flow.upslope_length(self.drainage, self.columns, length := np.zeros(self.heights.size, np.float32))
+        flow.upslope_length(self.drainage, self.columns, length := zeros(self.heights.size, np.float32))
         return length * self.cell_size
 
     def directions(self) -> Ints:
@@ -144,7 +156,7 @@ class Terrain:
 
     def distance_to(self, stops: Mask) -> Floats:
         """The distance to that cell, m."""
-        flow.distance_down(self.drainage, stops, self.columns, distance := np.zeros(stops.size, np.float32))
+        flow.distance_down(self.drainage, stops, self.columns, distance := zeros(stops.size, np.float32))
         distance *= self.cell_size
         return distance
 

@@ -13,7 +13,10 @@ LEAST_STEP = 0.05  # m: finer rounding is lost in a survey's noise
 def terrace_step(heights: Floats) -> tuple[float, float]:
     """The step (m) that heights are rounded to and the terraces' width in cells, or zeros if there are no terraces."""
     every = max(heights.shape[0] // 400, 1), max(heights.shape[1] // 400, 1)
-    steps = [np.abs(np.diff(heights[:: every[0]], axis=1)), np.abs(np.diff(heights[:, :: every[1]], axis=0))]
+    along = np.abs(np.diff(heights[:: every[0]], axis=1))
+    if ((along > 0) & (along < LEAST_STEP)).any():  # as nearly always, so the rest need not be looked at
+        return 0.0, 0.0
+    steps = [along, np.abs(np.diff(heights[:, :: every[1]], axis=0))]
     steps = [found[~np.isnan(found)] for found in steps]
     rises = np.concatenate(steps)
     rises = rises[rises > 0]
