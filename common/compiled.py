@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import os
+import threading
 from collections.abc import Hashable
 from functools import cache
 from pathlib import Path
@@ -19,11 +20,7 @@ except ImportError:
 COMPILED = numba is not None
 Function = TypeVar("Function", bound=Callable[..., Any])
 LAYOUT_FLAGS = 0x503  # of an array: contiguous by rows or by columns, aligned, writable
-
-
-@cache
-def _real_path(name: str) -> Path:
-    return Path(name).resolve()
+_COMPILING = threading.Lock()
 
 
 @cache
@@ -55,20 +52,23 @@ def _kind(value: Any) -> Hashable:
 
 
 @cache
-def _direct(dispatcher: Any) -> type:
-    """A dispatcher that finds its machine code without numba's table of argument types.
+def _two_sided(dispatcher: Any) -> type:
+    class Kernel(dispatcher):  # type: ignore[misc]
+        """Other kernels call this dispatcher, which has no entry from Python. Python calls a twin, which is cached.
 
-    That table is not safe for threads: when two add the same entry, Debian's build aborts. It also takes every call
-    with a named tuple for a new type, which is slow.
-    """
+        The twin's machine code is found without numba's table of argument types. That table is not safe for threads:
+        when two add the same entry, Debian's build aborts.
+        """
 
-    def call(self: Any, *arguments: Any) -> Any:
-        kind = _kind(arguments)
-        if kind not in self.entries:
-            self.entries[kind] = self.compile(tuple(map(numba.typeof, arguments)))
-        return self.entries[kind](*arguments)
+        def __call__(self, *arguments: Any) -> Any:
+            kind = _kind(arguments)
+            if kind not in self.entries:
+                with _COMPILING:
+                    self.twin = self.twin or _cached(self.py_func, self.options)
+                    self.entries[kind] = self.twin.compile(tuple(map(numba.typeof, arguments)))
+            return self.entries[kind](*arguments)
 
-    return type(dispatcher)(dispatcher.__name__, (dispatcher,), {"__call__": call})
+    return Kernel
 
 
 @cache
@@ -83,24 +83,26 @@ def _pipeline() -> type:
     return Unaliased
 
 
-def _compile(function: Function, **options: Any) -> Function:
-    if not COMPILED:
-        return function
+def _cached(function: Any, options: dict[str, Any]) -> Any:
     # QGIS reaches the plugin through a link; the real path lets it share machine code with the command.
-    source = _real_path(function.__code__.co_filename)
+    source = Path(function.__code__.co_filename).resolve()
     function.__code__ = function.__code__.replace(co_filename=str(source))
-    folder = cache_folder(source.parent.name)
-    users_choice = numba.config.CACHE_DIR
+    folder, users_choice = cache_folder(source.parent.name), numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder or users_choice)
     try:
-        compiled = numba.njit(
-            cache=folder is not None, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
-        )(function)
-        if compiled is not function:  # as it is under NUMBA_DISABLE_JIT
-            compiled.__class__, compiled.entries = _direct(cast(Any, type(compiled))), {}
-        return cast(Function, compiled)
+        return numba.njit(cache=folder is not None, nogil=True, **options)(function)
     finally:
         numba.config.CACHE_DIR = users_choice
+
+
+def _compile(function: Function, **options: Any) -> Function:
+    if not COMPILED or numba.config.DISABLE_JIT:
+        return function
+    options.update(error_model="numpy", no_cfunc_wrapper=True)
+    compiled = numba.njit(no_cpython_wrapper=True, **options)(function)
+    compiled.__class__ = _two_sided(cast(Any, type(compiled)))
+    compiled.options, compiled.twin, compiled.entries = options, None, {}
+    return cast(Function, compiled)
 
 
 def kernel(function: Function) -> Function:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import Any, Callable
 
 import numpy as np
@@ -12,6 +13,7 @@ from .feedback import Tick, no_tick
 from .threads import side_by_side
 
 PIECE = 1 << 17  # cells
+TILE = (256, 512)  # rows and columns
 
 
 def pieces(size: int) -> Iterator[slice]:
@@ -44,7 +46,7 @@ def tally(group: Ints, count: int, weights: Floats | None = None) -> Floats:
     return totals[1:]
 
 
-def by_bands(
+def by_tiles(
     work: Callable[..., Sequence[Floats]],
     grids: Sequence[Floats],
     kinds: Sequence[Any],
@@ -52,21 +54,24 @@ def by_bands(
     threads: int,
     tick: Tick = no_tick,
 ) -> list[Floats]:
-    """Run `work` on bands of rows of 2-D grids, and join what it returns into flat grids of the given dtypes.
+    """Run `work` on tiles of 2-D grids, and join what it returns into flat grids of the given dtypes.
 
-    A cell's result may depend on the rows up to `reach` away.
+    A cell's result may depend on the cells up to `reach` away.
     """
-    rows, columns = grids[0].shape
-    count = -(-rows // max(PIECE // columns, 10 * reach, 1))
-    bounds = np.linspace(0, rows, count + 1).astype(int).tolist()
-    found = [np.empty((rows, columns), kind) for kind in kinds]
+    shape, cuts = grids[0].shape, []
+    for size, most in zip(shape, TILE):
+        bounds = np.linspace(0, size, -(-size // max(most, 10 * reach)) + 1).astype(int).tolist()
+        cuts.append(list(map(slice, bounds, bounds[1:])))
+    tiles, found = list(product(*cuts)), [np.empty(shape, kind) for kind in kinds]
 
-    def run(bands: range, own_tick: Tick) -> None:
-        for band in bands:
-            own_tick(band / count)
-            first, last, top = bounds[band], bounds[band + 1], max(bounds[band] - reach, 0)
-            for whole, part in zip(found, work(*(grid[top : last + reach] for grid in grids))):
-                whole[first:last] = part[first - top : last - top]
+    def run(numbers: range, own_tick: Tick) -> None:
+        for number in numbers:
+            own_tick(number / len(tiles))
+            tile = tiles[number]
+            wide = tuple(slice(max(side.start - reach, 0), side.stop + reach) for side in tile)
+            inner = tuple(slice(side.start - more.start, side.stop - more.start) for side, more in zip(tile, wide))
+            for whole, part in zip(found, work(*(grid[wide] for grid in grids))):
+                whole[tile] = part[inner]
 
-    side_by_side(run, [range(hand, count, threads) for hand in range(min(threads, count))], tick)
+    side_by_side(run, [range(hand, len(tiles), threads) for hand in range(min(threads, len(tiles)))], tick)
     return [grid.ravel() for grid in found]

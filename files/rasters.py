@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -42,9 +43,13 @@ class Grid:
     def frame(self) -> Frame:
         return self.shape, self.transform, self.crs
 
+    @cached_property
+    def _axes(self) -> Floats:
+        return np.array([(self.metres_per_unit, -self.metres_per_unit), (self.left, self.top)])
+
     def to_map(self, points: Floats) -> Floats:
         """From metres right and down of the top left corner to the CRS."""
-        return points / self.metres_per_unit * [1, -1] + [self.left, self.top]
+        return points / self._axes[0] + self._axes[1]
 
     def from_map(self, points: Floats) -> Floats:
         return (points[:, :2] - [self.left, self.top]) * [1, -1] * self.metres_per_unit

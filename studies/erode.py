@@ -99,18 +99,20 @@ class Simulation:
             request.settings(GrowthSettings).growth_frames or GROWTH_FRAMES,
             np.arange(result.outlets.size + 1),
         )
+        # Only the report and the growth refer to the whole model, so without them its grids are freed before writing.
+        site, network, land, solver, check = model.site, model.network, model.land, model.solver, self.log.check
         products = {
             **erosion_rasters(
-                model.site, lambda: result.hillslope_erosion(np.float32), lambda: result.gully_erosion(np.float32)
+                site, lambda: result.hillslope_erosion(np.float32), lambda: result.gully_erosion(np.float32)
             ),
             "segments": layers.segments,
             "reaches": lambda: layers.joined("reach_id"),
             "heads": layers.heads,
-            "catchments": lambda: layers.catchments(self.log.check),
+            "catchments": lambda: layers.catchments(check),
             "outlets": layers.outlets,
             "growth": lambda: growth_layer(layers, self.history(frames)),
             "hydrographs": lambda: outlet_table(outlets, result.times, result.discharge, result.sediment),
-            "flows": lambda: stored_flows(model.network, layers.shown, model.land, result, model.solver),
+            "flows": lambda: stored_flows(network, layers.shown, land, result, solver),
             "report": lambda: self._report(summary),
         }
         return Findings(summary, products)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..common.arrays import Floats, Ints
 from ..common.constants import HECTARE
-from ..common.grids import cell_by_cell, tally
+from ..common.grids import pieces
 from ..files import wkb
 from ..files.rasters import Grid
 from ..files.vectors import Layer
@@ -159,8 +159,12 @@ class GullyLayers(GullyLines):
         is_head, by_link = np.append(network.is_head, False)[target], ~np.append(network.is_gully, True)
         side, head = (2 * self.ids[target] + at_head for at_head in (is_head & by_link, is_head))
         table = np.column_stack([side, head]).astype(np.int32).ravel()
-        labels = cell_by_cell(lambda segment, top: table.take(2 * segment + top), cells.segment, cells.at_head)
-        area = tally(labels, table.max() + 1) * self.site.terrain.cell_area
+
+        def labels(some: slice) -> Ints:
+            return table.take(2 * cells.segment[some] + cells.at_head[some])
+
+        counts = sum(np.bincount(labels(some), minlength=table.max() + 1) for some in pieces(cells.segment.size))
+        area = np.asarray(counts) * self.site.terrain.cell_area
         found = np.flatnonzero(area[1:]) + 1
         columns = {
             "segment_id": found // 2,
@@ -169,6 +173,5 @@ class GullyLayers(GullyLines):
             "area_ha": area[found] / HECTARE,
         }
         check()
-        rings = outline(labels.reshape(self.site.grid.shape))
-        del labels
+        rings = outline(self.site.grid.shape, labels)
         return self._layer("MultiPolygon", _multipolygons(rings, self.site.grid, check), columns)

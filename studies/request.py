@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, Callable
@@ -31,6 +31,11 @@ class Findings:
 
     summary: dict[str, Any]
     products: Mapping[str, Callable[[], Any]]
+
+    def only(self, outputs: Iterable[Output]) -> Findings:
+        """Let go of the other outputs, and so of the memory that only they need."""
+        names = {output.name for output in outputs}
+        return Findings(self.summary, {name: make for name, make in self.products.items() if name in names})
 
 
 def _move_file_to_input(values: dict[str, Any], setting: Setting) -> None:

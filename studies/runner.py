@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import json
 from collections.abc import Collection
+from importlib import import_module
 from pathlib import Path
-from typing import Any, Callable
+from typing import Any, cast
 
 import numpy as np
 
@@ -18,43 +19,9 @@ from ..files.staging import Staging
 from ..files.tables import write_table
 from ..files.vectors import write_layer
 from ..parameters.study import Output
-from . import (
-    calibrate,
-    channel,
-    cross_section,
-    erode,
-    locate,
-    rill_density,
-    rill_hydraulics,
-    rill_profile,
-    rilled_hillslope,
-    scenarios,
-    score,
-    season,
-    soil_column,
-    terrain,
-    uncertainty,
-)
 from .request import Findings, Request
 
-JOBS: dict[str, Callable[[Request, Log], Findings]] = {
-    "run": erode.run,
-    "terrain": terrain.run,
-    "locate": locate.run,
-    "erode": erode.run,
-    "channel": channel.run,
-    "scenarios": scenarios.run,
-    "season": season.run,
-    "calibrate": calibrate.run,
-    "score": score.run,
-    "uncertainty": uncertainty.run,
-    "soil_column": soil_column.run,
-    "cross_section": cross_section.run,
-    "rill_hydraulics": rill_hydraulics.run,
-    "rill_profile": rill_profile.run,
-    "rill_density": rill_density.run,
-    "rilled_hillslope": rilled_hillslope.run,
-}
+MODULES = {"run": "erode"}  # every other study is in the module of its name
 
 
 def announce(request: Request, log: Log) -> None:
@@ -68,7 +35,8 @@ def compute(request: Request, log: Log) -> Findings:
     """Run a study in memory. It reports progress up to 85 %, which leaves the rest for writing."""
     announce(request, log)
     try:
-        return JOBS[request.study.name](request, log)
+        module = import_module(f".{MODULES.get(request.study.name, request.study.name)}", __package__)
+        return cast(Findings, module.run(request, log))
     except MemoryError:
         raise GullyCastError(
             "The study ran out of memory. Clip or coarsen the DEM, or lengthen the time step."
@@ -112,7 +80,7 @@ def run_to_folder(
         for output in request.study.outputs:
             if output.file not in staged:
                 staging.retire(folder / output.file)
-        findings = compute(request, log)
+        findings = compute(request, log).only(wanted)
         tick = log.stage("Writing results", 85, 100)
         for done, output in enumerate(wanted, 1):
             write(staged[output.file], output, make(output, findings))

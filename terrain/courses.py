@@ -65,10 +65,8 @@ def clip_lines(terrain: Terrain, domain: Domain, given: Sequence[Floats]) -> tup
 
 def _drains_past(terrain: Terrain, start: Floats, target: Floats, reach: float, span: float) -> bool:
     """Whether the flowpath from `start` comes within `reach` of `target` in its first `span` metres."""
-    path = [int(terrain.cells_at(start[None])[0])]
-    while terrain.receiver[path[-1]] >= 0 and len(path) * terrain.cell_size < span:
-        path.append(terrain.receiver[path[-1]])
-    return bool(np.hypot(*(terrain.centres(np.array(path)) - target).T).min() <= reach)
+    path = terrain.flowpath(int(terrain.cells_at(start[None])[0]), span)
+    return bool(np.hypot(*(terrain.centres(path) - target).T).min() <= reach)
 
 
 def _downhill(terrain: Terrain, line: Floats, reach: float) -> Floats:

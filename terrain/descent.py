@@ -67,7 +67,7 @@ def _find_facets(heights: Floats, width: int, fall: Floats, facet: Ints) -> None
 
 
 class Descent:
-    """For each cell of a grid, or of a band of it."""
+    """For each cell of a grid, or of a tile of it."""
 
     def __init__(self, heights: Floats) -> None:
         padded = np.empty(np.add(heights.shape, 2))

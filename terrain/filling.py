@@ -14,7 +14,7 @@ import numpy as np
 from ..common.arrays import Floats, Ints, Mask
 from ..common.compiled import allocating, kernel
 from ..common.feedback import Tick, no_tick
-from ..common.grids import by_bands
+from ..common.grids import by_tiles
 from ..common.neighbours import COLUMN_STEP, DISTANCE, OUTLET, ROW_STEP, neighbour
 from .descent import PIT, Descent
 
@@ -134,16 +134,16 @@ def _find_doubts(heights: Floats, columns: int, raised: Ints, settled: Mask, dou
     return count
 
 
-def _survey(band: Floats) -> tuple[Ints, Ints]:
+def _survey(tile: Floats) -> tuple[Ints, Ints]:
     """Each cell's way, with the whole edge as outlets, and how many of the gentle falls its own reaches."""
-    found = Descent(band)
+    found = Descent(tile)
     found.way[found.edge] = OUTLET
     return found.way, sum((found.fall >= fall).view(np.int8) for fall in GENTLE)  # type: ignore[return-value]
 
 
 def priority_flood(heights: Floats, threads: int = 1, tick: Tick = no_tick) -> None:
     """Fill every depression, in place, to just above its spill point."""
-    way, steepness = by_bands(_survey, [heights], (np.int8, np.int8), 1, threads, lambda done: tick(done / 2))
+    way, steepness = by_tiles(_survey, [heights], (np.int8, np.int8), 1, threads, lambda done: tick(done / 2))
     if not (pits := np.flatnonzero(way == PIT)).size:
         return
     flat, columns = heights.ravel(), heights.shape[1]

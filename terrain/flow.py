@@ -97,6 +97,15 @@ def follow(flow: Drainage, cells: Ints, stops: Mask, columns: int, path: Ints, e
 
 
 @kernel
+def trace(receiver: Ints, cell: int, path: Ints) -> int:
+    """List a cell and those below it, as far as there is room. Returns their number."""
+    count = 0
+    while cell >= 0 and count < path.size:
+        path[count], cell, count = cell, receiver[cell], count + 1
+    return count
+
+
+@kernel
 def extend_down(flow: Drainage, starts: Ints, allowed: Mask, marked: Mask) -> None:
     """Mark the cells `starts` and those below them, for as long as the path stays on `allowed` cells."""
     for cell in starts:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,7 +14,7 @@ from scipy import ndimage
 from ..common.arrays import Floats, Ints, Mask
 from ..common.constants import HECTARE
 from ..common.feedback import Tick, no_tick
-from ..common.grids import by_bands, cell_by_cell, pieces, zeros
+from ..common.grids import by_tiles, cell_by_cell, pieces, zeros
 from ..common.neighbours import COLUMN_STEP, ROW_STEP
 from ..parameters.settings import DomainSettings
 from . import flow
@@ -75,14 +76,14 @@ class Terrain:
     def _smoothed(self, work: Callable[..., Sequence[Floats]], values: Floats, count: int, more: int) -> list[Floats]:
         """The `count` grids that `work` makes of values and a smoother. It may look `more` cells beyond that."""
 
-        def band(heights: Floats, part: Floats) -> Sequence[Floats]:
+        def tile(heights: Floats, part: Floats) -> Sequence[Floats]:
             return work(part, Smoother(~np.isnan(heights), self.smoothing, self.cell_size))
 
         grids, reach = (
             [self.heights, values.reshape(self.heights.shape)],
             smoothing_reach(self.smoothing, self.cell_size),
         )
-        return by_bands(band, grids, [np.float32] * count, reach + more, self.threads, self.tick)
+        return by_tiles(tile, grids, [np.float32] * count, reach + more, self.threads, self.tick)
 
     def _derive(self, heights: Floats, smooth: Smoother) -> tuple[Floats, Floats]:
         p, q = gradient(heights, self.cell_size, smooth)
@@ -165,6 +166,11 @@ class Terrain:
         end, distance = np.zeros(cells.size, np.int64), np.zeros(cells.size, np.float32)
         flow.follow(self.drainage, cells, stops, self.columns, np.empty(stops.size, np.int32), end, distance)
         return end, distance * self.cell_size
+
+    def flowpath(self, cell: int, span: float) -> Ints:
+        """A cell and those below it: as many as would cover `span` (m) in straight steps, or up to the outlet."""
+        path = np.empty(max(math.ceil(span / self.cell_size), 1), np.int64)
+        return path[: flow.trace(self.receiver, cell, path)]
 
     def ways_within(self, basin: Ints) -> Ints:
         """The set of each cell's lower neighbours that are in its own basin."""

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Callable, NamedTuple
 
 import numpy as np
 
 from ..common.arrays import Ints, Mask
 from ..common.compiled import kernel
+from ..common.grids import PIECE
 
 EAST, SOUTH, WEST, NORTH = range(4)
 
@@ -73,14 +74,16 @@ def _trace(grid: Ints, width: int, traced: Mask, corners: Ints, patches: Ints, e
     return rings
 
 
-def outline(labels: Ints) -> Rings:
-    """Outline the patches of each positive label of a 2-D grid."""
-    # One column of border serves both sides. The rest is room for the worst case, of which little is ever touched.
-    width, size = labels.shape[1] + 1, labels.size
-    grid = np.zeros((labels.shape[0] + 3, width), np.int32)
-    grid[1:-2, 1:] = labels
-    del labels
-    label_of, patches, ends, corners = (np.empty(n, np.int32) for n in (size + 1, size, size, 5 * size))
+def outline(shape: tuple[int, int], labels_of: Callable[[slice], Ints]) -> Rings:
+    """Outline the patches of each positive label. `labels_of` gives the labels of a range of the grid's cells."""
+    (rows, columns), size = shape, shape[0] * shape[1]
+    width, step = columns + 1, PIECE // columns + 1  # one column of border serves both sides
+    grid = np.zeros((rows + 3, width), np.int32)
+    for first in range(0, rows, step):
+        band = grid[1:-2, 1:][first : first + step]
+        band[:] = labels_of(slice(first * columns, (first + step) * columns)).reshape(band.shape)
+    # Room for the worst case, of which little is ever touched.
+    label_of, patches, ends, corners = (np.zeros(n, np.int32) for n in (size + 1, size, size, 5 * size))
     _number_patches(grid.ravel(), width, corners, label_of)
     count = _trace(grid.ravel(), width, np.zeros(grid.size, bool), corners, patches, ends)
     patch, bounds = patches[:count], np.append(0, ends[:count])

@@ -30,7 +30,7 @@ def test_run_with_nothing_but_a_dem_says_what_it_assumed(valley_dem, valley_run,
     names = "gullies.gpkg gully_erosion.tif hillslope_erosion.tif outlets.csv flows.npz summary.json report.html"
     assert contents(tmp_path / "out").keys() == set(names.split())
     assert json.loads((tmp_path / "out/summary.json").read_text())["gully_net_kg"] == valley_run.summary["gully_net_kg"]
-    assert channel._advance.signatures  # the tests run the compiled kernels
+    assert channel._advance_coupled.entries  # the tests run the compiled kernels
 
 
 def test_the_example_suggests_a_command_that_works(tmp_path, capsys):

@@ -10,7 +10,8 @@ from pytest import approx
 from scipy import ndimage
 
 from gullycast import api
-from gullycast.terrain.conditioning import close_holes, priority_flood
+from gullycast.terrain.conditioning import close_holes
+from gullycast.terrain.filling import priority_flood
 from gullycast.terrain.model import Terrain
 from support import area, layer, line, mesh, raster, valley, write_dem, write_shapes
 
@@ -47,7 +48,7 @@ def test_every_cell_drains_and_outlet_areas_add_up(seed, missing, decimals, fall
     outlets, inner = terrain.receiver == -1, terrain.receiver >= 0
     assert ((outlets | inner) == terrain.valid).all() and edge.ravel()[outlets].all()
     assert (heights.ravel()[terrain.receiver[inner]] < heights.ravel()[inner]).all()
-    assert terrain.area[outlets].sum() == terrain.valid.sum() * 4
+    assert terrain.area_at(outlets).sum() == terrain.valid.sum() * 4
     assert terrain.spread_area()[outlets].sum() == approx(terrain.valid.sum() * 4)
 
 
@@ -56,7 +57,7 @@ def test_plane_has_its_slope_no_curvature_and_no_edge_channel():
     terrain = Terrain(100 - 0.04 * y - 0.03 * x, 2.0, 10.0)
     assert terrain.slope == approx(0.05, rel=1e-5)
     assert terrain.curvature == approx(0, abs=1e-5)
-    assert terrain.area.max() < 0.1 * 120 * 100
+    assert terrain.area_at().max() < 0.1 * 120 * 100
 
 
 def test_bowl_and_hill_have_the_curvature_of_their_contours():
@@ -83,7 +84,7 @@ def test_paths_keep_to_the_fall_line_where_classic_d8_drifts():
     for fall_line, expected in ((True, 0.3), (False, 0.0)):
         terrain = Terrain(heights, 2.0, 10.0, fall_line)
         start = 10 * 150 + 10
-        end = terrain.follow_down(~terrain.valid)[0][start]
+        end = terrain.ends(~terrain.valid)[start]
         across, down = np.diff(terrain.centres(np.array([start, end])), axis=0)[0]
         assert across / down == approx(expected, abs=0.03)
 
