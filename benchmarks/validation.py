@@ -14,10 +14,12 @@ import numpy as np
 import shapely.geometry
 
 from gullycast import api
+from gullycast.common.feedback import Log
 from gullycast.files.rasters import Grid, Raster, RasterFile, read_band, write_raster
 from gullycast.files.regrid import utm
 from gullycast.files.tables import write_table
 from gullycast.files.vectors import Layer, write_layer
+from gullycast.studies.outlines import outlined
 from gullycast.terrain.model import Terrain
 
 TREYNOR = Path(__file__).resolve().parents[2] / "shared/data/treynor"
@@ -74,8 +76,8 @@ def treynor_fit(folder: Path, data: Path = TREYNOR, **settings: Any) -> api.Resu
     gauge = np.argmin(np.abs(terrain.area_at() - 30.4e4))
     inside = terrain.ends(np.arange(terrain.valid.size) == gauge) == gauge
     grid = Grid((len(band.values), terrain.columns), band.transform.c, band.transform.f, band.transform.a, 1.0, "")
-    shape = shapely.geometry.MultiPolygon([(rings[0], rings[1:]) for rings, _ in grid.outline(inside)])
-    write_layer(folder / "basin.gpkg", "basin", Layer("MultiPolygon", "", [shape.wkb], {"id": np.ones(1, int)}))
+    shapes = outlined(grid, inside.__getitem__, Log().check)
+    write_layer(folder / "basin.gpkg", "basin", Layer("MultiPolygon", "", shapes, {"id": np.ones(1, int)}))
     hours, discharge = np.loadtxt(data / "June_20_1967_Observed_Discharge.txt", skiprows=6, usecols=(1, 5)).T
     times = (hours - hours[0]) * 3600
     write_table(folder / "flow.csv", {"time_s": times, "discharge_m3s": discharge})

@@ -80,7 +80,10 @@ def make_parser(arguments: Sequence[str] = ()) -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"gullycast {VERSION}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for study in STUDIES.values():
-        _add_study(commands.add_parser(study.name.replace("_", "-"), help=study.label, description=study.help), study)
+        name = study.name.replace("_", "-")
+        own = commands.add_parser(name, help=study.label, description=study.help)
+        if not arguments or name in arguments:  # adding every study's flags takes longer than parsing
+            _add_study(own, study)
     about = "Run a study on each of many fields"
     batch = commands.add_parser(
         "batch", help=about, description=f"{about}, and merge the results. Run it again to resume."

@@ -1,13 +1,19 @@
-"""Names for array types."""
+"""Names for array types, and small helpers for series."""
 
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 # The element type stays open: grids are single or double precision as their use demands.
 Floats = NDArray[Any]
 Ints = NDArray[Any]
 Mask = NDArray[Any]
+
+
+def runs(labels: Ints) -> tuple[Ints, Ints]:
+    """First and last index of each run of equal labels, which are positive."""
+    return np.flatnonzero(np.diff(labels, prepend=0)), np.flatnonzero(np.diff(labels, append=0))
 
 
 def active_steps(rain: Floats, discharge: Floats) -> int:

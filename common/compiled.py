@@ -5,7 +5,6 @@ from __future__ import annotations
 import hashlib
 import os
 import threading
-from collections.abc import Hashable
 from functools import cache
 from pathlib import Path
 from typing import Any, Callable, TypeVar, cast
@@ -44,7 +43,7 @@ def cache_folder(package: str) -> Path | None:
     return folder if os.access(folder, os.W_OK) else None
 
 
-def _kind(value: Any) -> Hashable:
+def _kind(value: Any) -> Any:
     """All that decides which type numba gives to a value."""
     if isinstance(value, np.ndarray):
         return value.dtype, value.ndim, value.flags.num & LAYOUT_FLAGS
@@ -59,6 +58,8 @@ def _two_sided(dispatcher: Any) -> type:
         The twin's machine code is found without numba's table of argument types. That table is not safe for threads:
         when two add the same entry, Debian's build aborts.
         """
+
+        twin: Any
 
         def __call__(self, *arguments: Any) -> Any:
             kind = _kind(arguments)

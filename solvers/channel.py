@@ -119,11 +119,12 @@ def route_channels(
     batch = max(SEGMENT_STEPS_PER_CALL // max(count + (COLUMN_COST * soil.middle.size if soil else 0), 1), 1)
     kept = {int(after): frame for frame, after in enumerate(frames)}
     history, stops = np.zeros((4, len(kept), count)), sorted({*range(0, steps.size, batch), *kept, steps.size})
+    depth, gradient = np.zeros((2, soil.middle.size if soil else 0))
     for span in zip(stops, stops[1:]):
         tick(span[0] / steps.size)
         if soil is None:
             _advance(run, Seepage(), *span)
-        elif (failed := _advance_coupled(run, soil, *np.zeros((2, soil.middle.size)), *span)) >= 0:
+        elif (failed := _advance_coupled(run, soil, depth, gradient, *span)) >= 0:
             raise failure("below the bed", run.ends[failed])
         if span[1] in kept:
             history[:, kept[span[1]]] = *state, flow.discharge, flow.load

@@ -38,10 +38,12 @@ def rill_law(friction: str, soil: str = "all", widest: float = math.inf) -> Rill
     return RillLaw(*(GILLEY[soil].width or ALL_WIDTH), *pair, friction == "steep-slope", widest)
 
 
-@inlined
 def hydraulic_radius(width: Any, depth: Any) -> Any:
     """R = W y / (W + 2y), of numbers or of arrays."""
     return width * depth / (width + 2 * depth)
+
+
+one_radius = inlined(hydraulic_radius)  # for kernels
 
 
 def reynolds_number(discharge: Any, width: Any, depth: Any) -> Any:
@@ -52,7 +54,7 @@ def reynolds_number(discharge: Any, width: Any, depth: Any) -> Any:
 @inlined
 def friction_factor(discharge: float, width: float, depth: float, slope: float) -> float:
     """f = 8 g R S / V^2."""
-    return 8 * GRAVITY * hydraulic_radius(width, depth) * slope * (width * depth / discharge) ** 2
+    return 8 * GRAVITY * one_radius(width, depth) * slope * (width * depth / discharge) ** 2
 
 
 class Rills(NamedTuple):

@@ -26,7 +26,7 @@ from ..parameters.rills import TAKAGI_K, RillSettings
 from .erodibility import excess_shear_rate
 from .overland import Runoff
 from .particles import interrill_delivery, particle_classes, rill_fall_velocity, yalin_coefficient, yang_diameter
-from .rill_flow import RillLaw, Rills, covered_rills, hydraulic_radius, rill_law
+from .rill_flow import RillLaw, Rills, covered_rills, one_radius, rill_law
 from .rill_ranges import GILLEY_DISCHARGE
 from .sediment import exchange_with, response, transport_capacity
 from .sheet_flow import BATCH, MASS, Batch, Front, Planes, Slopes, choose, pass_sediment, pass_water
@@ -140,7 +140,7 @@ def _attack(soils: _Soils, planes: Planes, yang: bool, batch: Batch, count: int,
     """
     position = now.capacity  # in the table of transport coefficients
     for i in range(count):
-        radius = hydraulic_radius(rills.width[i], rills.depth[i])
+        radius = one_radius(rills.width[i], rills.depth[i])
         shear = now.shear[i] = WATER_WEIGHT * radius * rills.slope[i] * rills.share[i]
         found = (log(shear) - LOG_SHEARS[0]) / (LOG_SHEARS[1] - LOG_SHEARS[0])
         position[i] = min(found, LOG_SHEARS.size - 1.000001) if found > 0 else 0.0

@@ -69,8 +69,9 @@ class Batch(NamedTuple):
     @staticmethod
     def empty() -> Batch:
         cell, plane, row, ways = np.zeros((4, BATCH), np.uint32)
-        by_way = np.zeros((BATCH, 8), np.uint32), np.zeros((BATCH, 8))
-        return Batch(cell, plane, row, ways, np.zeros(BATCH, bool), *np.zeros((5, BATCH)), *by_way)
+        slope, area, peak, volume, plane_length = np.zeros((5, BATCH))
+        below, shares, in_channel = np.zeros((BATCH, 8), np.uint32), np.zeros((BATCH, 8)), np.zeros(BATCH, bool)
+        return Batch(cell, plane, row, ways, in_channel, slope, area, peak, volume, plane_length, below, shares)
 
 
 @inlined
@@ -105,7 +106,7 @@ def pass_water(slopes: Slopes, planes: Planes, count: int, front: Front, batch: 
     size, flow = slopes.cell_size, front.flow
     cell_area = size * size
     for i in range(count):
-        soon = np.int64(coming(batch.cell, i + LEAD // 2))
+        soon = coming(batch.cell, i + LEAD // 2)
         fetch(slopes.ways, soon)
         fetch(slopes.channel, soon)
         fetch(slopes.slope, soon)

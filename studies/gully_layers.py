@@ -8,42 +8,17 @@ from typing import Callable
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints
+from ..common.arrays import Floats, Ints, runs
 from ..common.constants import HECTARE
 from ..common.grids import pieces
 from ..files import wkb
-from ..files.rasters import Grid
 from ..files.vectors import Layer
 from ..terrain.network import Network
-from ..terrain.outlines import Rings, outline
 from ..terrain.trajectories import ending
 from .balances import segment_columns
 from .event import EventResult
+from .outlines import outlined
 from .site import Site
-
-SHAPES_AT_ONCE = 2000
-
-
-def _runs(labels: Ints) -> tuple[Ints, Ints]:
-    """First and last index of each run of equal labels, which are positive."""
-    return np.flatnonzero(np.diff(labels, prepend=0)), np.flatnonzero(np.diff(labels, append=0))
-
-
-def _multipolygons(rings: Rings, grid: Grid, check: Callable[[], None]) -> list[bytes]:
-    """One for each label."""
-    shapes: list[bytes] = []
-    bounds = np.append(_runs(rings.label)[0][::SHAPES_AT_ONCE], rings.label.size)
-    for some in map(slice, bounds, bounds[1:]):
-        check()
-        sizes = rings.last[some] - rings.first[some]
-        # Backwards, so that shells run anticlockwise on the map.
-        corners = rings.corners[np.repeat(rings.first[some] + np.cumsum(sizes) - 1, sizes) - np.arange(sizes.sum())]
-        shells, last = _runs(rings.patch[some])
-        parts = np.unique(rings.label[some][shells], return_counts=True)[1]
-        row, column = np.divmod(corners, grid.shape[1] + 1)
-        places = np.column_stack(grid.transform.at(column, row))
-        shapes += wkb.multipolygons(places, sizes.tolist(), (last - shells + 1).tolist(), parts.tolist())
-    return shapes
 
 
 class GullyLines:
@@ -78,7 +53,7 @@ class GullyLines:
     def grouped(self, key: str) -> dict[str, Floats]:
         """Totals over the segments of each reach or gully."""
         table = self.table
-        first, last = _runs(table[key])
+        first, last = runs(table[key])
         length = np.add.reduceat(table["length_m"], first)
         largest = [name for name in ("peak_m3s", "shear_pa", "width_m", "depth_m") if name in table]
         net = np.add.reduceat(table["net_kg"], first)
@@ -108,7 +83,7 @@ class GullyLines:
     def joined(self, key: str, **more: Floats) -> Layer:
         """One line for each reach or gully, with its totals and any further columns."""
         shapes = []
-        for first, last in zip(*_runs(self.table[key])):
+        for first, last in zip(*runs(self.table[key])):
             parts = [self.network.lines[segment] for segment in self.shown[first : last + 1]]
             shapes.append(
                 wkb.line(self.site.grid.to_map(np.concatenate([parts[0][:1], *(part[1:] for part in parts)])))
@@ -128,7 +103,7 @@ class GullyLayers(GullyLines):
         self.result, self.open_end = result, open_end
 
     def heads(self) -> Layer:
-        first, _ = _runs(self.table["gully_id"])
+        first, _ = runs(self.table["gully_id"])
         gullies = self.grouped("gully_id")
         columns = {
             **{name: self.table[name][first] for name in ("gully_id", "segment_id", "area_ha", "slope", "peak_m3s")},
@@ -172,6 +147,4 @@ class GullyLayers(GullyLines):
             "kind": np.where(found % 2, "head", "side"),
             "area_ha": area[found] / HECTARE,
         }
-        check()
-        rings = outline(self.site.grid.shape, labels)
-        return self._layer("MultiPolygon", _multipolygons(rings, self.site.grid, check), columns)
+        return self._layer("MultiPolygon", outlined(self.site.grid, labels, check), columns)
