@@ -1,12 +1,13 @@
-"""Time one peer, in the peers' own environment. Usage: peers.py NAME FILE. Prints seconds.
+"""Time one peer, in the peers' own environment. Usage: peers.py NAME FILE. Prints the median seconds.
 
-Imports, compiling and reading the DEM are not timed.
+Imports, compiling and reading the DEM are not timed, except that Whitebox reads its file only when a tool runs.
 """
 
 from __future__ import annotations
 
+import statistics
 import sys
-import time
+import timeit
 from typing import Any, Callable
 
 import numpy as np
@@ -17,12 +18,8 @@ def whitebox(path: str) -> Callable[[], Any]:
 
     environment = whitebox_workflows.WbEnvironment()
     dem, tools = environment.read_raster(path), environment.hydrology
-
-    def chain() -> Any:
-        drained = tools.depressions_storage.breach_depressions_least_cost(dem=dem, max_dist=80, flat_increment=1e-6)
-        return tools.flow_routing.d8_flow_accum(input=drained)
-
-    return chain
+    breach, accumulate = tools.depressions_storage.breach_depressions_least_cost, tools.flow_routing.d8_flow_accum
+    return lambda: accumulate(input=breach(dem=dem, max_dist=80, flat_increment=1e-6))
 
 
 def pyflwdir(path: str) -> Callable[[], Any]:
@@ -58,6 +55,4 @@ if __name__ == "__main__":
     work = {"whitebox": whitebox, "pyflwdir": pyflwdir, "topotoolbox": topotoolbox, "landlab": landlab}[sys.argv[1]](
         sys.argv[2]
     )
-    start = time.perf_counter()
-    work()
-    print(time.perf_counter() - start)
+    print(statistics.median(timeit.repeat(work, number=1, repeat=3)))

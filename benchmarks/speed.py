@@ -16,6 +16,7 @@ from shapely.geometry import MultiPolygon, box
 
 from gullycast import api
 from gullycast.common.feedback import Log, no_tick
+from gullycast.files import whitebox
 from gullycast.files.rasters import RasterFile, opened
 from gullycast.files.vectors import Layer, write_layer
 from gullycast.parameters.interface import STUDIES
@@ -31,6 +32,14 @@ from gullycast.terrain.model import Terrain
 from karimov import BASELINE, PRINTED_BED, write_baseline_flow
 from timing import DATA, REFERENCE, grass, large_grid, ours, output, peer, seconds, tiled
 
+LOAD_LIBRARIES = """
+import gc, os
+gc.disable()
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+import numba.core.registry, osgeo.ogr, rasterio, scipy.ndimage, scipy.spatial, shapely.ops, whitebox_workflows
+numba.core.registry.cpu_target.target_context.refresh()  # as numba does before it loads a kernel
+os._exit(0)
+"""
 LOAD_PROVIDER = """
 import time
 from qgis.core import QgsApplication
@@ -63,9 +72,13 @@ def row(work: str, mine: float, *others: tuple[str, float], unit: str = "s") -> 
 def terrain(folder: Path) -> None:
     dem = large_grid(folder)
     ground = read_ground(Request(STUDIES["terrain"], {"dem": dem}), Log())
-    mine = seconds(
-        lambda: Terrain(condition(ground.dem, ground.settings, [], 2, Log(), no_tick), 1.25, 10, threads=2).drainage
-    )
+
+    def drain() -> object:
+        heights = condition(ground.dem, ground.settings, [], ground.threads, Log(), no_tick)
+        return Terrain(heights, 1.25, 10, threads=ground.threads).drainage
+
+    drain()  # compiles what only a DEM with pits needs
+    mine = seconds(drain, 3)
     watershed = ("r.watershed", grass(dem, "true", "r.watershed -s elevation=dem accumulation=area"))
     row(
         "conditioning, D8 and area",
@@ -73,7 +86,8 @@ def terrain(folder: Path) -> None:
         *((name, peer(name, dem)) for name in ("whitebox", "pyflwdir", "topotoolbox")),
         watershed,
     )
-    whole, peak = ours("run", dem, "--out", folder, "--no-report")
+    row("  Whitebox's breaching in that", seconds(lambda: whitebox.condition(ground.dem.heights, 1.25, 80, 1e-6), 3))
+    whole, peak = ours("run", dem, "--out", folder, "--no-report", repeats=3)
     row(f"run, {peak / ground.dem.heights.size:.0f} bytes a cell", whole, watershed)
     api.run(dem, out=folder, report=False, feedback=(stages := Stages()))
     for (name, start), (_, end) in zip(stages.marks, [*stages.marks[1:], ("", time.perf_counter())]):
@@ -88,14 +102,15 @@ def field(folder: Path) -> None:
         prepare,
         f"r.sim.water elevation=dem dx=dx dy=dy depth=h; r.sim.sediment elevation=dem dx=dx dy=dy {sediment}",
     )
-    row("run, reference field", ours("run", REFERENCE, "--out", folder, "--no-report", repeats=5)[0], ("r.sim", theirs))
+    row("run, reference field", ours("run", REFERENCE, "--out", folder, "--no-report", repeats=9)[0], ("r.sim", theirs))
+    row("  of that, loading the libraries", seconds(lambda: output(sys.executable, "-I", "-c", LOAD_LIBRARIES), 9))
     done = simulate(Request(STUDIES["run"], {"dem": REFERENCE}), Log())
     row("one more storm", seconds(lambda: run_event(done.model, done.storm, Log()), 9))
 
 
-def solver(_: Path) -> None:
-    """Twenty channels of 100 segments, all flowing and eroding, with constant erodibility."""
-    count, steps, settings = 2000, np.full(2000, 20.0), ChannelSettings(erodibility="constant")
+def _segment_step(systems: int, threads: int) -> float:
+    """Nanoseconds, for unbranched channels of 100 segments, all flowing and eroding, with constant erodibility."""
+    count, steps, settings = 100 * systems, np.full(10_000, 20.0), ChannelSettings(erodibility="constant")
     soil = simulate(Request(STUDIES["run"], {"dem": REFERENCE}), Log()).model.land.surfaces[0].soil
     number, zeros = np.arange(count), np.zeros(count, int)
     last = number % 100 == 99
@@ -116,9 +131,14 @@ def solver(_: Path) -> None:
         ChannelState(*np.zeros((2, count))),
     )
     below, scale = BedWater(0.85, [], zeros, zeros, 0 * steps), 1e9 / count / steps.size
-    one, two = (scale * seconds(lambda n=n: erode_channels(*given, below, settings, no_tick, (), n), 5) for n in (1, 2))  # type: ignore[misc]
+    return scale * seconds(lambda: erode_channels(*given, below, settings, no_tick, (), threads), 5)
+
+
+def solver(_: Path) -> None:
+    one, two = _segment_step(20, 1), _segment_step(20, 2)
     row("a segment-step, one core", one, ("Landlab's node-step", 1e9 * peer("landlab", REFERENCE) / 1e5), unit="ns")
     row("a segment-step, two cores", two, ("one core", one), unit="ns")
+    row("a segment-step of a single channel", _segment_step(1, 1), unit="ns")
 
 
 def start(folder: Path) -> None:

@@ -42,7 +42,8 @@ def seconds(work: Callable[[], Any], repeats: int = 1) -> float:
 
 
 def output(*command: object, **environment: str) -> str:
-    done = subprocess.run([*map(str, command)], env={**os.environ, **environment}, capture_output=True, text=True)
+    environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": "", **environment}  # an installed package has its bytecode
+    done = subprocess.run([*map(str, command)], env=environment, capture_output=True, text=True)
     if done.returncode:
         raise RuntimeError(done.stderr)
     return done.stdout
@@ -59,12 +60,12 @@ def peer(name: str, dem: Path) -> float:
 
 
 def grass(dem: Path, prepare: str, timed: str) -> float:
-    """Seconds of the `timed` commands, or NaN without GRASS."""
+    """Median seconds of the `timed` commands, or NaN without GRASS."""
     if not shutil.which("grass"):
         return float("nan")
     script = f"r.in.gdal -o '{dem}' output=dem; g.region raster=dem; {prepare}; date +%s.%N; {timed}; date +%s.%N"
-    start, end = output("grass", "--tmp-location", dem, "--exec", "sh", "-ec", script).split()[-2:]
-    return float(end) - float(start)
+    runs = [output("grass", "--tmp-location", dem, "--exec", "sh", "-ec", script).split()[-2:] for _ in range(3)]
+    return statistics.median(float(end) - float(start) for start, end in runs)
 
 
 def _write(path: Path, like: Grid, heights: Any, step: float) -> Path:

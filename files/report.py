@@ -51,6 +51,9 @@ def _lead(summary: Mapping[str, Any]) -> str:
             f"The {'gully' if count == 1 else f'{count} gullies'}, {show(summary['gully_length_m'], 'm')} in all, "
             f"{'lose' if net >= 0 else 'gain'}{'s' if count == 1 else ''} {tonnes(net)} of soil."
         )
+        cut, settled = summary["gully_detached_kg"], summary["gully_deposited_kg"]
+        if settled > 0.05 * cut:  # otherwise one gully could seem to lose more than all together
+            gullies += f" That is net: the flow cuts {show(cut, 'kg')}, and leaves {show(settled, 'kg')} of sediment."
     upslope = ""
     if summary["run_on_area_ha"]:
         upslope = (

@@ -70,10 +70,10 @@ class _Run(NamedTuple):
 def _advance(run: _Run, constants: Seepage, first: int, last: int) -> None:
     channels, state, flow, now = run.channels, run.state, run.flow, run.now
     for t in range(first, last):
-        route(channels, run.inflows, t, run.steps[t], flow, now)
-        scale_flow(channels, constants, run.gradient, flow, now)
-        shape_flow(channels, run.table, flow, now)
-        attack(channels, constants, run.steps[t], state, now)
+        if route(channels, run.inflows, t, run.steps[t], flow, now):
+            scale_flow(channels, constants, run.gradient, flow, now)
+            shape_flow(channels, run.table, flow, now)
+            attack(channels, constants, run.steps[t], state, now)
         carry(channels, flow, now)
         reshape(channels, run.steps[t], run.ends[t], state, flow, now)
         for i in range(channels.length.size):

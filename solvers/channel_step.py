@@ -71,10 +71,15 @@ class Passing(NamedTuple):
 
 
 @kernel
-def route(channels: Channels, inflows: Inflows, t: int, step: float, flow: Flow, now: Passing) -> None:
-    """The section's shape lags by a step, which keeps the equation monotonic."""
+def route(channels: Channels, inflows: Inflows, t: int, step: float, flow: Flow, now: Passing) -> bool:
+    """The section's shape lags by a step, which keeps the equation monotonic.
+
+    Returns whether any water flows, or did in the step before.
+    """
+    wet = False
     for i in range(channels.length.size):
         now.top_water[i] = now.side_water[i] = now.top_load[i] = now.side_load[i] = 0.0
+        wet |= flow.discharge[i] > 0
     for entry in range(inflows.segment.size):
         i, source, weight = inflows.segment[entry], inflows.source[entry], inflows.weight[entry]
         if inflows.at_top[entry]:
@@ -92,6 +97,8 @@ def route(channels: Channels, inflows: Inflows, t: int, step: float, flow: Flow,
         flow.stored[i], flow.discharge[i] = max(volume - discharge * step, 0.0), discharge
         if channels.downstream[i] >= 0:
             now.top_water[channels.downstream[i]] += discharge
+        wet |= discharge > 0
+    return wet
 
 
 @kernel

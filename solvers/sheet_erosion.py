@@ -253,7 +253,8 @@ def erode_slopes(
 
     def run(own: Mask, own_tick: Tick) -> tuple[Floats, Floats]:
         counts, sums = np.zeros(2), np.zeros((2, basin.max() + 1))
-        room = (Front.on(rows), Batch.empty(), Rills.empty(BATCH), _Cells(*np.zeros((len(_Cells._fields), BATCH))))
+        front = Front.on(rows, round(area[own[:-1]].sum() / slopes.cell_size**2))
+        room = (front, Batch.empty(), Rills.empty(BATCH), _Cells(*np.zeros((len(_Cells._fields), BATCH))))
         for first in range(0, size, CELLS_PER_CALL):
             own_tick(first / size)
             counts += _erode(given, own, first, min(first + CELLS_PER_CALL, size), room, Eroded(loss, *sums))

@@ -47,9 +47,9 @@ class Front(NamedTuple):
     counts: Ints  # of the rows ever used, and of the free ones
 
     @staticmethod
-    def on(row: Ints) -> Front:
-        """Memory that is never written to takes no room, so this reserves enough for any order of cells."""
-        return Front(row, np.zeros((row.size + 1, 5)), np.zeros(row.size, np.uint32), np.zeros(2, np.int64))
+    def on(row: Ints, cells: int) -> Front:
+        """Room for the worst order of so many cells. What is never written to takes no memory."""
+        return Front(row, np.zeros((cells + 1, 5)), np.zeros(cells, np.uint32), np.zeros(2, np.int64))
 
 
 class Batch(NamedTuple):

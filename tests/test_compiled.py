@@ -1,31 +1,66 @@
-"""The kernels' decorator."""
+"""The kernels' decorators, and the elementary functions that they use."""
 
+import math
 import threading
-import time
 from collections import namedtuple
 
+import numpy as np
+import pytest
+
+from gullycast.common import compiled, elementary
 from gullycast.common.compiled import kernel
+from gullycast.common.feedback import no_tick
 from gullycast.common.threads import side_by_side
 
 Pair = namedtuple("Pair", "first second")
 
 
-def test_two_threads_never_register_a_new_type_at_once():
-    @kernel
-    def add(pair):
-        return pair.first + pair.second
+def corner_times(pair):
+    return pair.first[0, -1] * pair.second
 
-    typed, typeof, together = [], add.typeof_pyval, threading.Barrier(2)
 
-    def slowly(value):
-        typed.append(threading.get_ident())
-        time.sleep(0.1)
-        return typeof(value)
+def test_two_threads_compile_a_kernel_once_and_then_run_it_at_the_same_time():
+    function, together = kernel(corner_times), threading.Barrier(2, timeout=60)
 
     def work(number, tick):
         together.wait()
-        return add(Pair(number, 0.5))
+        return function(Pair(np.ones((2, 2)), number))
 
-    add.typeof_pyval = slowly
-    assert side_by_side(work, [1, 2], lambda _: None) == [1.5, 2.5]
-    assert len(set(typed)) == 1
+    assert side_by_side(work, [1, 2], no_tick) == [1, 2]
+    ((kind, entry),) = function.entries.items()
+
+    def waiting_for_the_other(pair):
+        together.wait()
+        return entry(pair)
+
+    function.entries[kind] = waiting_for_the_other
+    assert side_by_side(work, [3, 4], no_tick) == [3, 4]
+
+
+def test_each_type_and_layout_gets_its_own_machine_code():
+    function, grid = kernel(corner_times), np.arange(12.0).reshape(3, 4)
+    for array in (grid, grid.T, grid[:, ::2], grid.astype(np.float32), np.broadcast_to(grid, grid.shape)):
+        assert function(Pair(array, 2)) == 2 * array[0, -1]
+    assert function(Pair(grid, 0.5)) == 1.5
+
+
+def test_a_kernel_runs_where_no_folder_can_be_written(tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "file"))
+    monkeypatch.setattr(compiled, "cache_folder", compiled.cache_folder.__wrapped__)
+    assert compiled.is_cold("solvers")
+    assert kernel(corner_times)(Pair(np.ones((1, 1)), 3)) == 3
+
+
+@pytest.mark.parametrize("name", ["exp", "expm1", "log"])
+def test_elementary_functions_agree_with_the_c_librarys(name):
+    random = np.random.default_rng(1)
+    sizes = np.concatenate([10 ** random.uniform(-300, 2.8, 3000), random.uniform(0, 3, 6000)])
+    numbers = [*sizes, *(1 / sizes), 1.0] if name == "log" else [*sizes, *-sizes, 0.0]
+    ours, theirs = getattr(elementary, name), getattr(math, name)
+    assert max(abs(ours(x) - theirs(x)) / math.ulp(theirs(x)) for x in numbers) <= 2
+    assert math.isnan(ours(math.nan))
+
+
+def test_a_rate_without_bound_is_a_complete_approach():
+    assert elementary.expm1(-math.inf) == elementary.expm1(-1e9) == -1

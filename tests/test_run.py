@@ -90,8 +90,11 @@ def test_result_converges_in_time_and_space(run, example, example_run):
 
 
 def test_threads_change_nothing(run, example):
-    one, two = (run(**example, threads=count, time_step_s=2).summary for count in (1, 2))
-    assert one["sediment_yield_kg"] == two["sediment_yield_kg"]
+    one, *others = (run(**example, threads=count, time_step_s=2) for count in (1, 2, 5))
+    for other in others:
+        assert {**other.summary, "settings": None} == {**one.summary, "settings": None}
+        for name in ("hillslope_erosion", "gully_erosion", "hydrographs"):
+            assert other.files[name].read_bytes() == one.files[name].read_bytes()
 
 
 def test_a_field_gets_the_water_from_above_its_boundary(run, valley_dem, valley_run, tmp_path):

@@ -172,3 +172,15 @@ def test_the_study_writes_profiles_series_and_a_plot(tmp_path):
     table = write_text(tmp_path / "surface.csv", "time_s,flow_depth_m,rain_mm_h\n0,0,1\n3600,0.05,1\n10800,0,0\n")
     same = api.soil_column(out=tmp_path / "b", soil="clay", saturation=0.5, surface=table)
     assert same.summary["infiltrated_mm"] == approx(result.summary["infiltrated_mm"])
+
+
+def test_columns_that_share_the_rains_solution_give_what_each_gives_alone():
+    profiles, which = (profile(0.7), profile(0.9, pan_thickness_m=0.1)), np.array([0, 0, 1, 1, 0, 0])
+    flooded_from = np.array([3, 99, 99, 6, 1, 8])
+    together = Columns(*profiles, which=which)
+    alone = [Columns(*profiles, which=which[[index]]) for index in range(which.size)]
+    for step in range(14):
+        depth = np.where((flooded_from <= step) & (step < 11), 0.02, 1e-4 * which)
+        expected = [advance(column, 60.0, 2e-6, own) for column, own in zip(alone, depth)]
+        assert together.advance(60.0, 2e-6, depth).tolist() == expected
+    assert together.balance.T.tolist() == [column.balance[:, 0].tolist() for column in alone]
