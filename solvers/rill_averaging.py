@@ -20,7 +20,7 @@ from ..common.errors import GullyCastError
 from ..common.feedback import Tick, no_tick
 from ..parameters.rills import AveragedSettings
 from .kinematic import split_volume
-from .rill_flow import hydraulic_radius
+from .rill_flow import one_radius
 from .surface import BARE_RILL_FRICTION, Surface
 
 SHEET, RILL = 0, 1
@@ -94,7 +94,7 @@ def _flow(volume: float, conveyance: float, emptying: float, width: float) -> tu
     walls, root = 1.0, 0.0
     while True:
         root = split_volume(volume, conveyance * walls * emptying, 1.0, 2, root)
-        radius = hydraulic_radius(width, root * root)
+        radius = one_radius(width, root * root)
         before, walls = walls, math.sqrt(radius) / root
         if not abs(walls - before) > 1e-6:
             return radius, min(conveyance * before * root**3, volume / emptying)

@@ -33,7 +33,15 @@ def points_on(many: Sequence[Floats], which: Ints, positions: Floats) -> Floats:
     if not many:
         return np.empty((0, 2))
     joined, sizes = np.concatenate(many), np.array([len(line) for line in many])
-    return points_at(joined, chainage(joined)[np.cumsum(sizes) - sizes][which] + positions)
+    first, steps, along = np.cumsum(sizes) - sizes, np.diff(joined, axis=0), np.zeros(len(joined))
+    # Each line has its own chainage. One for all would round differently, and move points on the border of two cells.
+    for point in range(1, sizes.max()):
+        index = first[sizes > point] + point
+        along[index] = along[index - 1] + np.hypot(*steps[index - 1].T)
+    overall = chainage(joined)
+    before = np.searchsorted(overall, overall[first][which] + positions, side="right") - 1
+    heading = steps[before] / (along[before + 1] - along[before])[:, None]
+    return heading * (positions - along[before])[:, None] + joined[before]
 
 
 def resample(line: Floats, spacing: float) -> tuple[Floats, Floats]:
