@@ -132,4 +132,6 @@ def simulate(request: Request, log: Log) -> Simulation:
 
 
 def run(request: Request, log: Log) -> Findings:
-    return simulate(request, log).findings()
+    simulation = simulate(request, log)
+    simulation.model.site.terrain.forget("slope")  # memory peaks while the rasters are written
+    return simulation.findings()

@@ -118,7 +118,7 @@ def prepare(request: Request, storm: Storm, log: Log) -> Model:
         found = locate(site, request.settings(LocateSettings), (land, storm), log, tick)
         gullies, threshold = [gully.points for gully in found.gullies], found.threshold
         del found
-    site.terrain.forget_curvature()
+    site.terrain.forget("curvature")
     model = assemble(request, site, land, gullies, rills, threshold, log)
-    site.terrain.forget_count()
+    site.terrain.forget("count")
     return model

@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Callable
+from typing import Callable, Literal
 
 import numpy as np
 from scipy import ndimage
@@ -90,25 +90,25 @@ class Terrain:
         slope = np.hypot(p, q)
         return slope, plan_curvature(p, q, slope, self.cell_size)
 
-    @cached_property
-    def _shape(self) -> list[Floats]:
-        return self._smoothed(self._derive, self.heights, 2, 2)
+    def _shape(self, wanted: str) -> Floats:
+        """Slope and curvature come from the same gradient, so both are kept."""
+        found = dict(zip(("slope", "curvature"), self._smoothed(self._derive, self.heights, 2, 2)))
+        vars(self).update(found)
+        return found[wanted]
 
     @cached_property
     def slope(self) -> Floats:
-        return self._shape[0]
+        return self._shape("slope")
 
-    @property
+    @cached_property
     def curvature(self) -> Floats:
         """Plan curvature, 1/m, positive in swales."""
-        return self._shape[1]
+        return self._shape("curvature")
 
-    def forget_curvature(self) -> None:
-        """Free its memory. Like the count, it is computed again if it is asked for."""
-        vars(self).pop("_shape", None)
-
-    def forget_count(self) -> None:
-        vars(self).pop("count", None)
+    def forget(self, *grids: Literal["count", "slope", "curvature"]) -> None:
+        """Free their memory. They are computed again if they are asked for."""
+        for name in grids:
+            vars(self).pop(name, None)
 
     def _spread(self, per_width: bool) -> Floats:
         area, room = zeros(self.heights.size), (np.zeros(8, np.uint32), np.zeros(8))

@@ -74,8 +74,7 @@ def test_what_was_forgotten_comes_back_the_same():
     filling.priority_flood(heights := rough(2))
     terrain = Terrain(heights, 2.0, 6.0)
     before = terrain.count, terrain.curvature
-    terrain.forget_count()
-    terrain.forget_curvature()
+    terrain.forget("count", "curvature")
     assert terrain.count is not before[0]
     np.testing.assert_array_equal((terrain.count, terrain.curvature), before)
 
