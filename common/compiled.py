@@ -16,7 +16,7 @@ try:
 except ImportError:
     numba = None
 
-COMPILED = numba is not None
+COMPILED = numba is not None and not numba.config.DISABLE_JIT
 Function = TypeVar("Function", bound=Callable[..., Any])
 LAYOUT_FLAGS = 0x503  # of an array: contiguous by rows or by columns, aligned, writable
 _COMPILING = threading.Lock()
@@ -97,7 +97,7 @@ def _cached(function: Any, options: dict[str, Any]) -> Any:
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    if not COMPILED or numba.config.DISABLE_JIT:
+    if not COMPILED:
         return function
     options.update(error_model="numpy", no_cfunc_wrapper=True)
     compiled = numba.njit(no_cpython_wrapper=True, **options)(function)
@@ -126,9 +126,12 @@ def allocating(function: Function) -> Function:
 
 
 @inlined
-def place(index: int) -> int:
-    """An index that is not negative. Numba then leaves out its test for counting from the end."""
-    return np.uintp(index) if COMPILED else index  # type: ignore[return-value]
+def _unsigned(index: int) -> int:
+    return np.uintp(index)  # type: ignore[return-value]
+
+
+# An index that is not negative. Numba then leaves out its test for counting from the end.
+place: Callable[[Any], int] = _unsigned if COMPILED else int
 
 
 def is_cold(package: str) -> bool:

@@ -25,7 +25,7 @@ MEMBERS = np.argsort(1 - _BITS, axis=1, kind="stable").astype(np.uint8)
 @inlined
 def neighbour(cell: int, columns: int, k: int) -> int:
     """Return the flat index of neighbour k, which must lie on the grid."""
-    return place(np.int64(cell) + ROW_STEP[k] * columns + COLUMN_STEP[k])  # type: ignore[arg-type]
+    return place(np.int64(cell) + ROW_STEP[k] * columns + COLUMN_STEP[k])
 
 
 @inlined

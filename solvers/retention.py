@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from ..common.arrays import Floats
-from ..common.compiled import inlined, kernel, place
+from ..common.compiled import COMPILED, inlined, kernel, place
 from ..common.elementary import bits
 from ..parameters.hydraulics import Layer
 
@@ -52,7 +53,9 @@ def soil_tables(layers: Sequence[Layer]) -> Floats:
 
 @inlined
 def _row(head: float) -> int:
-    """The last row whose suction is not beyond a negative head's. A logarithm would take most of a column's time."""
+    """The last row whose suction is not beyond a negative head's. Compiled, a logarithm would be slow."""
+    if not COMPILED:
+        return min(int(math.log(1 - head / _SCALE) / _SPACING), SUCTIONS.size - 1)
     row = _ROW_BY_BITS[place(min((bits(_SCALE - head) >> _SHIFT) - _FIRST_BITS, _ROW_BY_BITS.size - 1))]
     return place(row + (SUCTIONS[place(row + 1)] <= -head))
 
