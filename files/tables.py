@@ -15,6 +15,7 @@ from ..common.arrays import Floats
 from ..common.errors import GullyCastError
 from .text import Records, Source
 
+WRITTEN = "%.12g"
 MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-"}
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,370 is 1370 or 1.37
@@ -161,12 +162,16 @@ def _text_cell(text: str) -> str:
 
 def write_table(path: Path, columns: Mapping[str, Floats]) -> None:
     """Write columns of numbers or text as CSV, with an empty cell for NaN."""
-    cells = [
-        map(_text_cell, values.tolist())
-        if values.dtype.kind == "U"
-        else (f"{value:.12g}" if value == value else "" for value in values.tolist())
-        for values in columns.values()
-    ]
+    cells, forms = [], []
+    for values in columns.values():
+        forms.append("%s")
+        if values.dtype.kind == "U":
+            cells.append([_text_cell(value) for value in values.tolist()])
+        elif (values != values).any():
+            cells.append([WRITTEN % value if value == value else "" for value in values.tolist()])
+        else:  # formatting whole rows is twice as fast
+            forms[-1] = WRITTEN
+            cells.append(values.tolist())
     with path.open("w", encoding="utf-8", newline="") as file:
         file.write(",".join(columns) + "\n")
-        file.writelines(",".join(row) + "\n" for row in zip(*cells))
+        file.writelines(map((",".join(forms) + "\n").__mod__, zip(*cells)))

@@ -129,6 +129,7 @@ def _write_with_ogr(path: Path, name: str, layer: Layer, append: bool) -> None:
     store = ogr.Open(str(path), 1) if path.exists() else ogr.GetDriverByName("GPKG").CreateDataSource(str(path))
     if store is None:
         raise RuntimeError("the file cannot be opened")
+    store.ExecuteSQL("PRAGMA synchronous = OFF")  # the file is new, and counts only once it is whole
     if append:
         target = store.GetLayerByName(name)
     else:
@@ -137,9 +138,13 @@ def _write_with_ogr(path: Path, name: str, layer: Layer, append: bool) -> None:
         for key, values in layer.columns.items():
             target.CreateField(ogr.FieldDefn(key, kinds[values.dtype.kind]))
     failures, feature = store.StartTransaction(), ogr.Feature(target.GetLayerDefn())
-    setters = {"i": feature.SetFieldInteger64, "f": feature.SetField, "U": feature.SetFieldString}
+    setters = {"i": feature.SetFieldInteger64, "f": feature.SetFieldDoubleList, "U": feature.SetFieldString}
     put = [setters[values.dtype.kind] for values in layer.columns.values()]
-    for shape, *row in zip(layer.wkb, *(values.tolist() for values in layer.columns.values())):
+    # A real field takes a list of one. SetField would first work out each value's type, in Python.
+    columns = (
+        zip(values.tolist()) if values.dtype.kind == "f" else values.tolist() for values in layer.columns.values()
+    )
+    for shape, *row in zip(layer.wkb, *columns):
         feature.SetFID(ogr.NullFID)
         feature.SetGeometryDirectly(ogr.CreateGeometryFromWkb(shape))
         for index, value in enumerate(row):

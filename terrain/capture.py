@@ -41,7 +41,7 @@ def _scan(
         for row in range(max(int(y - radius), 0), min(int(y + radius) + 1, area.size // columns)):
             for column in range(max(int(x - radius), 0), min(int(x + radius) + 1, columns)):
                 cell = row * columns + column
-                distance = math.hypot(column + 0.5 - x, row + 0.5 - y)
+                distance = math.sqrt((column + 0.5 - x) ** 2 + (row + 0.5 - y) ** 2)
                 if distance > radius or not usable[cell]:
                     continue
                 if distance < gap[cell]:

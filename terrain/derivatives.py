@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 import numpy as np
 from scipy import ndimage
 
 from ..common.arrays import Floats, Mask
 
 TRUNCATE = 3.0  # standard deviations
+LARGEST_KEPT = 1_000_000  # cells of a tile whose weights are kept
 
 
 def _sigma(length: float, cell_size: float) -> float:
@@ -20,19 +23,29 @@ def smoothing_reach(length: float, cell_size: float) -> int:
     return int(TRUNCATE * _sigma(length, cell_size) + 0.5)
 
 
+def _blur(values: Floats, sigma: float) -> Floats:
+    return ndimage.gaussian_filter(values.astype(np.float32, copy=False), sigma, mode="constant", truncate=TRUNCATE)
+
+
+@lru_cache(maxsize=8)
+def _full_weight(shape: tuple[int, ...], sigma: float) -> Floats:
+    """Most tiles of a large grid have no gaps, and one of a few shapes."""
+    return _blur(np.ones(shape), sigma)
+
+
 class Smoother:
     """A Gaussian mean over the cells with data. Its standard deviation is half the smoothing length."""
 
     def __init__(self, valid: Mask, length: float, cell_size: float) -> None:
         self.valid = valid
         self.sigma = _sigma(length, cell_size)
-        self.weight = self._blur(valid)
-
-    def _blur(self, values: Floats) -> Floats:
-        return ndimage.gaussian_filter(values.astype(np.float32), self.sigma, mode="constant", truncate=TRUNCATE)
+        self.whole = valid.size <= LARGEST_KEPT and bool(valid.all())
+        self.weight = _full_weight(valid.shape, self.sigma) if self.whole else _blur(valid, self.sigma)
 
     def __call__(self, values: Floats) -> Floats:
-        total = self._blur(np.where(self.valid, values, 0))
+        if self.whole:
+            return _blur(values, self.sigma) / self.weight
+        total = _blur(np.where(self.valid, values, 0), self.sigma)
         return np.divide(total, self.weight, out=np.full_like(total, np.nan), where=self.valid)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from ..common.arrays import Floats, Ints
 from ..common.compiled import inlined, kernel, place
 from ..common.feedback import Tick
-from ..common.grids import by_tiles, pieces, zeros
+from ..common.grids import by_tiles, pieces
 from ..common.neighbours import COLUMN_STEP, MEMBERS, ROW_STEP, SET_SIZE, neighbour
 from ..common.prefetch import LEAD, coming, fetch, fetch_around
 from .descent import CORNER, NO_DATA, SIDE, Descent
@@ -102,14 +102,14 @@ def find_drainage(heights: Floats, fall_line: bool, threads: int, tick: Tick) ->
     """Also counts the cells that drain through each cell. `fall_line` corrects D8's drift along the grid."""
 
     def survey(tile: Floats) -> tuple[Ints, ...]:
-        found = Descent(tile)
-        return found.choices(fall_line), found.lower, found.higher
+        found, zero = Descent(tile), np.broadcast_to(0, tile.shape)  # the threads share the clearing of new memory too
+        return found.choices(fall_line), found.lower, found.higher, zero, zero, zero
 
-    kinds, size, columns = (np.int8, np.uint8, np.int8), heights.size, heights.shape[1]
-    choice, lower, waiting = by_tiles(survey, [heights], kinds, 1, threads, lambda done: tick(done / 4))
-    receiver, count, order = zeros(size, np.int32), zeros(size, np.int32), np.empty(size + 1, np.int32)
-    flat, found, tasks = heights.ravel(), 0, []
-    grids = (choice, np.zeros((256, 2)), zeros(size, np.float32), count, receiver)
+    kinds, size, columns = (np.int8, np.uint8, np.int8, np.float32, np.int32, np.int32), heights.size, heights.shape[1]
+    surveyed = by_tiles(survey, [heights], kinds, 1, threads, lambda done: tick(done / 4))
+    choice, lower, waiting, strayed, count, receiver = surveyed
+    flat, order, found, tasks = heights.ravel(), np.empty(size + 1, np.int32), 0, []
+    grids = (choice, np.zeros((256, 2)), strayed, count, receiver)
     # Neither pass can be split, but the second can follow the first on another core.
     with ThreadPoolExecutor(1) as second:
         for piece in pieces(size):
