@@ -118,7 +118,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def command() -> int:
     """`main` as a whole process. Searching the libraries' objects for garbage would take a fifth of a small run."""
-    gc.set_threshold(200_000)
+    gc.set_threshold(1_000_000)
     try:
         return main()
     finally:

@@ -9,11 +9,13 @@ from typing import Any, Callable
 import numpy as np
 
 from .arrays import Floats, Ints
+from .compiled import kernel
 from .feedback import Tick, no_tick
 from .threads import side_by_side
 
 PIECE = 1 << 17  # cells
 TILE = (256, 512)  # rows and columns
+_ONES = np.ones(PIECE, np.float32)
 
 
 def pieces(size: int) -> Iterator[slice]:
@@ -38,12 +40,24 @@ def pick(table: Floats, index: Ints) -> Floats:
     return cell_by_cell(table.take, index)
 
 
+@kernel
+def _add_up(group: Ints, weights: Floats, totals: Floats) -> None:
+    """Neighbours mostly share a group, and their sum need not pass through memory."""
+    last, total = -1, 0.0
+    for i in range(group.size):
+        if group[i] != last:
+            totals[last] += total
+            last, total = group[i], 0.0
+        total += weights[i]
+    totals[last] += total
+
+
 def tally(group: Ints, count: int, weights: Floats | None = None) -> Floats:
     """The size or the weight of each of `count` groups. Group -1 is left out."""
-    totals = np.zeros(count + 1, int if weights is None else float)
+    totals = np.zeros(count + 1)
     for piece in pieces(group.size):
-        totals += np.bincount(group[piece] + 1, None if weights is None else weights[piece], count + 1)
-    return totals[1:]
+        _add_up(group[piece], _ONES[: group[piece].size] if weights is None else weights[piece], totals)
+    return totals[:-1]
 
 
 def by_tiles(

@@ -209,4 +209,4 @@ def write_raster(path: Path, raster: Raster, *, nodata: float | None = None, com
         else {}
     )
     # GDAL can close a file on a full disk without an error, so the bytes are written by Python.
-    path.write_bytes(library().geotiff(values, grid.frame, nodata, (raster.description, raster.unit), options))
+    library().geotiff(values, grid.frame, nodata, (raster.description, raster.unit), options, path.write_bytes)

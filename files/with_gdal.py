@@ -8,7 +8,7 @@ from __future__ import annotations
 import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, Callable
 
 import numpy as np
 from osgeo import gdal, ogr, osr
@@ -117,14 +117,21 @@ def burn(shapes: Sequence[tuple[Any, int]], frame: Frame) -> Ints:
     return _read(raster.GetRasterBand(1), "int32")
 
 
-def geotiff(values: Floats, frame: Frame, tag: float, labels: tuple[str, str], options: dict[str, str]) -> bytes:
+def geotiff(
+    values: Floats,
+    frame: Frame,
+    tag: float,
+    labels: tuple[str, str],
+    options: dict[str, str],
+    save: Callable[[Any], Any],
+) -> None:
     raster, name = _in_memory(values, frame, tag), f"/vsimem/{uuid.uuid4().hex}.tif"
     raster.GetRasterBand(1).SetDescription(labels[0])
     raster.GetRasterBand(1).SetUnitType(labels[1])
     gdal.GetDriverByName("GTiff").CreateCopy(name, raster, options=[f"{key}={value}" for key, value in options.items()])
     file = gdal.VSIFOpenL(name, "rb")
     try:
-        return bytes(gdal.VSIFReadL(1, gdal.VSIStatL(name).size, file))
+        save(gdal.VSIFReadL(1, gdal.VSIStatL(name).size, file))
     finally:
         gdal.VSIFCloseL(file)
         gdal.Unlink(name)

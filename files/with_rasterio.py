@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, Callable
 
 import numpy as np
 import rasterio
@@ -78,7 +78,14 @@ def burn(shapes: Sequence[tuple[Any, int]], frame: Frame) -> Ints:
     return features.rasterize(shapes, frame[0], transform=rasterio.Affine(*frame[1]), dtype="int32")
 
 
-def geotiff(values: Floats, frame: Frame, tag: float, labels: tuple[str, str], options: dict[str, str]) -> bytes:
+def geotiff(
+    values: Floats,
+    frame: Frame,
+    tag: float,
+    labels: tuple[str, str],
+    options: dict[str, str],
+    save: Callable[[Any], Any],
+) -> None:
     with warnings.catch_warnings(), rasterio.MemoryFile() as memory:
         warnings.simplefilter("ignore", NotGeoreferencedWarning)
         with memory.open(
@@ -87,4 +94,4 @@ def geotiff(values: Floats, frame: Frame, tag: float, labels: tuple[str, str], o
         ) as target:  # fmt: skip
             target.write(values, 1)
             target.descriptions, target.units = labels[:1], labels[1:]
-        return bytes(memory.getbuffer())
+        save(memory.getbuffer())

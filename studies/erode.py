@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Callable
 
@@ -35,7 +35,8 @@ def erosion_rasters(
     """The two functions each make a new grid of kg/m2, in single precision."""
 
     def raster(values: Floats, description: str, where: Floats) -> Raster:
-        values[~where & (values == 0)] = np.nan
+        if not where.all():
+            values[~where & (values == 0)] = np.nan
         return Raster(site.grid, values, f"{description}; deposition is negative", "kg/m2")
 
     return {
@@ -57,7 +58,8 @@ class Simulation:
     @cached_property
     def layers(self) -> GullyLayers:
         open_end = "end of line" if self.model.threshold is None else "flat"
-        return GullyLayers(self.model.site, self.model.network, self.result, open_end)
+        site = replace(self.model.site, terrain=self.model.site.terrain.light())
+        return GullyLayers(site, self.model.network, self.result, open_end)
 
     def profiles(self) -> dict[str, Floats]:
         """The segments' table, with the ground's height at both ends."""
@@ -100,7 +102,7 @@ class Simulation:
             np.arange(result.outlets.size + 1),
         )
         # Only the report and the growth refer to the whole model, so without them its grids are freed before writing.
-        site, network, land, solver, check = model.site, model.network, model.land, model.solver, self.log.check
+        site, network, land, solver, check = layers.site, model.network, model.land, model.solver, self.log.check
         products = {
             **erosion_rasters(
                 site, lambda: result.hillslope_erosion(np.float32), lambda: result.gully_erosion(np.float32)
@@ -132,6 +134,4 @@ def simulate(request: Request, log: Log) -> Simulation:
 
 
 def run(request: Request, log: Log) -> Findings:
-    simulation = simulate(request, log)
-    simulation.model.site.terrain.forget("slope")  # memory peaks while the rasters are written
-    return simulation.findings()
+    return simulate(request, log).findings()

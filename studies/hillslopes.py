@@ -71,6 +71,14 @@ def _parts(terrain: Terrain, modelled: Mask, catchments: Catchments, distance: F
     return cell_by_cell(number, catchments.segment, catchments.at_head, foot, out=foot)
 
 
+def _numbered(keys: Ints) -> tuple[Ints, Ints]:
+    """The distinct keys, and each key's place among them. A table is faster than sorting, unless it is the larger."""
+    if keys.max() > 4 * keys.size:
+        return np.unique(keys, return_inverse=True)
+    present = np.bincount(keys) > 0
+    return np.flatnonzero(present), (np.cumsum(present) - 1)[keys]
+
+
 def make_hillslopes(terrain: Terrain, domain: Domain, network: Network, land: Land, min_slope: float) -> Hillslopes:
     catchments, kinds, least = network.catchments, len(land.surfaces), np.float32(min_slope)
 
@@ -81,10 +89,10 @@ def make_hillslopes(terrain: Terrain, domain: Domain, network: Network, land: La
 
     distance = to_foot()
     part = _parts(terrain, domain.modelled, catchments, distance)
-    # Neighbours mostly share their part and surface, so runs of cells are sorted, not cells.
+    # Neighbours mostly share their part and surface, so runs of cells are numbered, not cells.
     starts = np.flatnonzero(np.append(True, (part[1:] != part[:-1]) | (land.surface[1:] != land.surface[:-1])))
     run_length, inside = np.diff(starts, append=part.size), part[starts] >= 0
-    pairs, pair = np.unique((part[starts].astype(np.int64) * kinds + land.surface[starts])[inside], return_inverse=True)
+    pairs, pair = _numbered((part[starts].astype(np.int64) * kinds + land.surface[starts])[inside])
     del part
 
     number, pair_count = pairs // kinds, np.bincount(pair, run_length[inside])

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Collection
+import warnings
+from collections.abc import Collection, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from importlib import import_module
 from pathlib import Path
 from typing import Any, cast
@@ -66,6 +68,25 @@ def write(path: Path, output: Output, product: Any) -> None:
         write_layer(path, output.name, product)
 
 
+def _write_all(findings: Findings, paths: Mapping[Output, Path], threads: int, log: Log) -> None:
+    """Rasters are compressed outside the interpreter, so a second thread can write them meanwhile."""
+    tick = log.stage("Writing results", 85, 100)
+    rasters = [output for output in paths if output.kind == "raster" and threads > 1]
+
+    def save(output: Output) -> None:
+        write(paths[output], output, make(output, findings))
+
+    second = ThreadPoolExecutor(1)
+    with warnings.catch_warnings():  # two threads would restore the writers' own filters out of turn
+        try:
+            tasks = {output: second.submit(save, output) for output in rasters}
+            for done, output in enumerate(sorted(paths, key=tasks.__contains__), 1):
+                tasks[output].result() if output in tasks else save(output)
+                tick(done / len(paths))
+        finally:
+            second.shutdown(cancel_futures=True)
+
+
 def run_to_folder(
     request: Request, folder: Path, skip: Collection[str], log: Log
 ) -> tuple[dict[str, Any], dict[str, Path]]:
@@ -81,8 +102,5 @@ def run_to_folder(
             if output.file not in staged:
                 staging.retire(folder / output.file)
         findings = compute(request, log).only(wanted)
-        tick = log.stage("Writing results", 85, 100)
-        for done, output in enumerate(wanted, 1):
-            write(staged[output.file], output, make(output, findings))
-            tick(done / len(wanted))
+        _write_all(findings, {output: staged[output.file] for output in wanted}, request.threads, log)
     return findings.summary, {output.name: folder / output.file for output in wanted}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Callable, Literal
 
@@ -60,7 +60,7 @@ class Terrain:
         size, known = self.drainage.receiver.size, vars(self).get("count")  # finding the drainage counts on the way
         return self._count_above(np.zeros(size, bool)) if known is None else known
 
-    @property
+    @cached_property
     def receiver(self) -> Ints:
         return self.drainage.receiver
 
@@ -105,10 +105,16 @@ class Terrain:
         """Plan curvature, 1/m, positive in swales."""
         return self._shape("curvature")
 
-    def forget(self, *grids: Literal["count", "slope", "curvature"]) -> None:
+    def forget(self, *grids: Literal["count", "curvature"]) -> None:
         """Free their memory. They are computed again if they are asked for."""
         for name in grids:
             vars(self).pop(name, None)
+
+    def light(self) -> Terrain:
+        """The same terrain holding only its receivers, for what outlives the analysis."""
+        terrain = replace(self)
+        vars(terrain).update(receiver=self.receiver, valid=self.valid)
+        return terrain
 
     def _spread(self, per_width: bool) -> Floats:
         area, room = zeros(self.heights.size), (np.zeros(8, np.uint32), np.zeros(8))
