@@ -77,6 +77,7 @@ def treynor_fit(folder: Path, data: Path = TREYNOR, **settings: Any) -> api.Resu
     inside = terrain.ends(np.arange(terrain.valid.size) == gauge) == gauge
     grid = Grid((len(band.values), terrain.columns), band.transform.c, band.transform.f, band.transform.a, 1.0, "")
     shapes = outlined(grid, inside.__getitem__, Log().check)
+    (folder / "basin.gpkg").unlink(missing_ok=True)
     write_layer(folder / "basin.gpkg", "basin", Layer("MultiPolygon", "", shapes, {"id": np.ones(1, int)}))
     hours, discharge = np.loadtxt(data / "June_20_1967_Observed_Discharge.txt", skiprows=6, usecols=(1, 5)).T
     times = (hours - hours[0]) * 3600

@@ -43,6 +43,7 @@ def fetch(grid: Floats, cell: int) -> None:
 @inlined
 def fetch_around(grid: Floats, cell: int, columns: int) -> None:
     """Fetch a cell of a flat grid, and those in the rows before and after."""
-    fetch(grid, cell - columns)
-    fetch(grid, cell)
-    fetch(grid, cell + columns)
+    if COMPILED:
+        _prefetch(grid, cell - columns)
+        _prefetch(grid, cell)
+        _prefetch(grid, cell + columns)

@@ -106,10 +106,8 @@ def _supply(
         sine = rills.slope[i] = batch.slope[i] / math.sqrt(1 + batch.slope[i] ** 2)
         steepness[i] = 1.05 - 0.85 * exp(-4 * min(max(sine, steepness[i]), 0.707))
         now.length[i], flowing = own * batch.plane_length[i] / batch.area[i], batch.peak[i] > 1e-15
-        number, duration = (
-            batch.area[i] / batch.plane_length[i] / choices.spacing,
-            batch.volume[i] / max(batch.peak[i], 1e-15),
-        )
+        number = batch.area[i] / batch.plane_length[i] / choices.spacing
+        duration = batch.volume[i] / max(batch.peak[i], 1e-15)
         now.rill_time[i], now.lateral[i] = duration * number, choices.spacing / duration if flowing else 0.0
         rills.discharge[i] = max(batch.peak[i], 1e-15) / number
     for i in range(count):

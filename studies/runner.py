@@ -81,7 +81,10 @@ def _write_all(findings: Findings, paths: Mapping[Output, Path], threads: int, l
         try:
             tasks = {output: second.submit(save, output) for output in rasters}
             for done, output in enumerate(sorted(paths, key=tasks.__contains__), 1):
-                tasks[output].result() if output in tasks else save(output)
+                if output in tasks:
+                    tasks[output].result()
+                else:
+                    save(output)
                 tick(done / len(paths))
         finally:
             second.shutdown(cancel_futures=True)

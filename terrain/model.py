@@ -79,10 +79,8 @@ class Terrain:
         def tile(heights: Floats, part: Floats) -> Sequence[Floats]:
             return work(part, Smoother(~np.isnan(heights), self.smoothing, self.cell_size))
 
-        grids, reach = (
-            [self.heights, values.reshape(self.heights.shape)],
-            smoothing_reach(self.smoothing, self.cell_size),
-        )
+        grids = [self.heights, values.reshape(self.heights.shape)]
+        reach = smoothing_reach(self.smoothing, self.cell_size)
         return by_tiles(tile, grids, [np.float32] * count, reach + more, self.threads, self.tick)
 
     def _derive(self, heights: Floats, smooth: Smoother) -> tuple[Floats, Floats]:

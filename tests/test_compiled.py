@@ -1,16 +1,23 @@
 """The kernels' decorators, and the elementary functions that they use."""
 
+import json
 import math
+import os
+import subprocess
+import sys
 import threading
 from collections import namedtuple
+from pathlib import Path
 
 import numpy as np
 import pytest
 
+from gullycast import api
 from gullycast.common import compiled, elementary
 from gullycast.common.compiled import kernel
 from gullycast.common.feedback import no_tick
 from gullycast.common.threads import side_by_side
+from support import write_dem
 
 Pair = namedtuple("Pair", "first second")
 
@@ -64,3 +71,18 @@ def test_elementary_functions_agree_with_the_c_librarys(name):
 
 def test_a_rate_without_bound_is_a_complete_approach():
     assert elementary.expm1(-math.inf) == elementary.expm1(-1e9) == -1
+
+
+def test_plain_python_gives_what_the_compiled_kernels_give(tmp_path):
+    y, x = np.mgrid[:60, :50]
+    heights = 50 - 0.08 * y + 0.06 * abs(x - 25) + np.random.default_rng(0).normal(0, 0.04, y.shape)
+    heights[:6, :9] = np.nan
+    dem = write_dem(tmp_path / "dem.tif", heights)
+    expected = api.run(dem, out=tmp_path / "compiled", storm_hours=1, time_step_s=60, report=False).summary
+    command = [Path(sys.executable).with_name("gullycast"), "run", dem, "--out", tmp_path, "--no-report"]
+    plain = {**os.environ, "NUMBA_DISABLE_JIT": "1", "PYTHONWARNINGS": "error::RuntimeWarning"}
+    subprocess.run([*command, "--storm-hours=1", "--time-step-s=60"], env=plain, check=True)
+    found = json.loads((tmp_path / "summary.json").read_text())
+    assert "numba" in found["warnings"][0] and expected["gully_detached_kg"] > 0
+    for name in ("gully_length_m", "runoff_m3", "gully_detached_kg", "sediment_yield_kg"):
+        assert found[name] == pytest.approx(expected[name], rel=1e-6)
