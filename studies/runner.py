@@ -77,7 +77,7 @@ def _write_all(findings: Findings, paths: Mapping[Output, Path], threads: int, l
         write(paths[output], output, make(output, findings))
 
     second = ThreadPoolExecutor(1)
-    with warnings.catch_warnings():  # two threads would restore the writers' own filters out of turn
+    with warnings.catch_warnings():  # two threads could restore the writers' own filters out of turn
         try:
             tasks = {output: second.submit(save, output) for output in rasters}
             for done, output in enumerate(sorted(paths, key=tasks.__contains__), 1):
