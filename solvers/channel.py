@@ -111,7 +111,7 @@ def route_channels(
     count = channels.length.size
     table = section_table()
     state = ChannelState(start.width.astype(float), start.area.astype(float))
-    flow, now = Flow(*np.zeros((len(Flow._fields), count))), Passing(*np.zeros((len(Passing._fields), count)))
+    flow, now = Flow(*np.zeros((len(Flow._fields), count))), Passing.empty(count)
     flow.area_factor[:], flow.conveyance[:] = table[0, -1], np.sqrt(channels.slope) / channels.bed.manning_n
     outflow = np.zeros((2, steps.size, channels.outlet.max(initial=0) + 1))
     gauged = np.zeros((steps.size, channels.gauge.max(initial=-1) + 1), np.float32)

@@ -9,6 +9,8 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from ..common.arrays import Floats
 from ..common.compiled import kernel
 from ..common.constants import WATER_DENSITY, WATER_WEIGHT
@@ -16,7 +18,7 @@ from .channel_parts import Channels, ChannelState, Inflows
 from .erodibility import Seepage, seepage_factors
 from .foster_lane import Section, deepening_rate, section_at, table_position, widening
 from .kinematic import split_volume
-from .sediment import exchange_with, response, transport_capacity
+from .sediment import Exchanges, exchange_at, prepare_exchanges, transport_capacity
 from .takagi import yang_capacity
 
 DRY = 1e-14  # m3: less than this waits in its segment
@@ -60,14 +62,12 @@ class Passing(NamedTuple):
     final_width: Floats
     toe_shear: Floats
     width: Floats  # once the banks have fallen in, m
-    capacity: Floats  # kg/s
-    detaching: Floats  # clear water's detachment over the capacity, 1/m
-    settling: Floats  # 1/m
-    below_first: Floats  # the responses below and above capacity
-    below_second: Floats
-    above_first: Floats
-    above_second: Floats
     taken: Floats  # from the bed, kg/s
+    exchanges: Exchanges
+
+    @staticmethod
+    def empty(count: int) -> Passing:
+        return Passing._make([*np.zeros((len(Passing._fields) - 1, count)), Exchanges.empty(count)])
 
 
 @kernel
@@ -134,13 +134,13 @@ def shape_flow(channels: Channels, table: Floats, flow: Flow, now: Passing) -> N
         if bed.yang_diameter[i] > 0 and discharge > 0:
             velocity, slope = discharge / (section.area_factor * scale**2), channels.slope[i] * bed.shear_share[i]
             shear_velocity = math.sqrt(section.shear / WATER_DENSITY)
-            now.capacity[i] = yang_capacity(discharge, velocity, slope, shear_velocity, bed.yang_diameter[i])
+            now.exchanges.capacity[i] = yang_capacity(discharge, velocity, slope, shear_velocity, bed.yang_diameter[i])
 
 
 @kernel
 def attack(channels: Channels, constants: Seepage, step: float, state: ChannelState, now: Passing) -> None:
     """What clear water could cut: first down to the layer, then sideways for the rest of the step."""
-    bed = channels.bed
+    bed, exchanges = channels.bed, now.exchanges
     shear_factor, erodibility_factor = seepage_factors(constants, 0.0)
     for i in range(channels.length.size):
         section = Section(now.position[i] > 0, now.flow_width[i], 0.0, now.shear[i], 0.0, 0.0, 0.0)
@@ -157,17 +157,14 @@ def attack(channels: Channels, constants: Seepage, step: float, state: ChannelSt
         retreat, bank_shear = bed.erodibility[i] * volume * erodibility_factor, bed.critical_shear[i] * shear_factor
         widened = layer_depth * widening(banks, retreat, bank_shear, width, time)
         potential += widened if (width > 0) & (above_layer - potential < 1e-12) else 0.0
-        now.detaching[i] = potential * bed.bulk_density[i]
+        exchanges.detachment[i] = potential * bed.bulk_density[i] / step
     for i in range(channels.length.size):
         by_shear = transport_capacity(bed.transport_coefficient[i], now.shear[i], now.flow_width[i])
-        capacity = now.capacity[i] = now.capacity[i] if bed.yang_diameter[i] > 0 else by_shear
-        now.detaching[i] = now.detaching[i] / (step * capacity) if capacity > 0 else 0.0
+        exchanges.capacity[i] = exchanges.capacity[i] if bed.yang_diameter[i] > 0 else by_shear
         # Karimov's 6.20 with beta = 1, doubled because the small aggregates are half of what settles.
         settling = 2 * bed.fall_velocity[i] * now.flow_width[i]
-        now.settling[i] = settling / now.mean_discharge[i] if now.mean_discharge[i] > 0 else 0.0
-    for i in range(channels.length.size):
-        now.below_first[i], now.below_second[i] = response(now.detaching[i], channels.length[i])
-        now.above_first[i], now.above_second[i] = response(now.settling[i], channels.length[i])
+        exchanges.settling[i] = settling / now.mean_discharge[i] if now.mean_discharge[i] > 0 else 0.0
+    prepare_exchanges(exchanges, channels.length, channels.length.size)
 
 
 @kernel
@@ -177,9 +174,7 @@ def carry(channels: Channels, flow: Flow, now: Passing) -> None:
         length, load, side_load = channels.length[i], now.top_load[i], now.side_load[i]
         taken = -(load + side_load)  # dry, all settles
         if now.mean_discharge[i] > 0:
-            below, above = (now.below_first[i], now.below_second[i]), (now.above_first[i], now.above_second[i])
-            rates = (now.detaching[i], now.settling[i])
-            taken = max(exchange_with(load - now.capacity[i], side_load / length, rates, below, above, length), taken)
+            taken = max(exchange_at(now.exchanges, i, load, side_load / length, length), taken)
         now.taken[i], flow.load[i] = taken, max(load + side_load + taken, 0.0)
         if channels.downstream[i] >= 0:
             now.top_load[channels.downstream[i]] += flow.load[i]

@@ -3,7 +3,11 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
+import numpy as np
+
+from ..common.arrays import Floats
 from ..common.compiled import inlined, kernel
 from ..common.elementary import expm1
 
@@ -17,25 +21,30 @@ def transport_capacity(coefficient: float, shear: float, width: float) -> float:
 
 
 @inlined
-def response(rate: float, length: float) -> Response:
+def _response(rate: float, length: float) -> Response:
     """If du/dx = s - rate u, the integral of rate u along `length` is the first times u(0) plus the second times s."""
     approach = -expm1(-rate * length)
     return (approach, max(length - approach / rate, 0.0)) if rate > 0 else (0.0, 0.0)
 
 
 @inlined
-def exchange_with(
+def _detaching(detachment: float, capacity: float) -> float:
+    return detachment / capacity if capacity > 0 else 0.0
+
+
+@inlined
+def _exchange(
     surplus: float, lateral: float, rates: tuple[float, float], below: Response, above: Response, length: float
 ) -> float:
-    """`bed_exchange`, given G - T, the rates D/T and k, and the response to each, none of which waits for the load."""
+    """`bed_exchange`, given G - T, the rates D/T and k, and the response to each."""
     first, second = above if surplus >= 0 else below
     taken = -surplus * first - lateral * second
     if surplus >= 0 or not (lateral > 0 and surplus + lateral * length + taken > 0):
         return taken
     rate, to_capacity = rates[0], -surplus / lateral
     to_capacity = min(math.log1p(rate * to_capacity) / rate if rate > 0 else to_capacity, length)
-    first, second = response(rate, to_capacity)
-    return -surplus * first - lateral * (second + response(rates[1], length - to_capacity)[1])
+    first, second = _response(rate, to_capacity)
+    return -surplus * first - lateral * (second + _response(rates[1], length - to_capacity)[1])
 
 
 @kernel
@@ -52,6 +61,41 @@ def bed_exchange(
 
     The solution is exact, also where the lateral supply carries the load past capacity on the way.
     """
-    rate = detachment / capacity if capacity > 0 else 0.0
-    below, above = response(rate, length), response(settling, length)
-    return exchange_with(load - capacity, lateral, (rate, settling), below, above, length)
+    rate = _detaching(detachment, capacity)
+    below, above = _response(rate, length), _response(settling, length)
+    return _exchange(load - capacity, lateral, (rate, settling), below, above, length)
+
+
+class Exchanges(NamedTuple):
+    """`bed_exchange` for many reaches, in two parts: all that does not wait for the load can be vectorised.
+
+    Fill in the first three, call `prepare_exchanges`, and then `exchange_at` from the top down.
+    """
+
+    capacity: Floats  # kg/s
+    detachment: Floats  # kg/s per m
+    settling: Floats  # 1/m
+    detaching: Floats  # detachment over capacity, 1/m
+    below_first: Floats  # the responses below and above capacity
+    below_second: Floats
+    above_first: Floats
+    above_second: Floats
+
+    @staticmethod
+    def empty(count: int) -> Exchanges:
+        return Exchanges(*np.zeros((len(Exchanges._fields), count)))
+
+
+@kernel
+def prepare_exchanges(reaches: Exchanges, length: Floats, count: int) -> None:
+    for i in range(count):
+        rate = reaches.detaching[i] = _detaching(reaches.detachment[i], reaches.capacity[i])
+        reaches.below_first[i], reaches.below_second[i] = _response(rate, length[i])
+        reaches.above_first[i], reaches.above_second[i] = _response(reaches.settling[i], length[i])
+
+
+@inlined
+def exchange_at(reaches: Exchanges, i: int, load: float, lateral: float, length: float) -> float:
+    below, above = (reaches.below_first[i], reaches.below_second[i]), (reaches.above_first[i], reaches.above_second[i])
+    rates = (reaches.detaching[i], reaches.settling[i])
+    return _exchange(load - reaches.capacity[i], lateral, rates, below, above, length)

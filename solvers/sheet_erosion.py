@@ -28,7 +28,7 @@ from .overland import Runoff
 from .particles import interrill_delivery, particle_classes, rill_fall_velocity, yalin_coefficient, yang_diameter
 from .rill_flow import RillLaw, Rills, covered_rills, one_radius, rill_law
 from .rill_ranges import GILLEY_DISCHARGE
-from .sediment import exchange_with, response, transport_capacity
+from .sediment import Exchanges, exchange_at, prepare_exchanges, transport_capacity
 from .sheet_flow import BATCH, MASS, Batch, Front, Planes, Slopes, choose, pass_sediment, pass_water
 from .surface import BARE_RILL_FRICTION, LEAST_ERODIBILITY_FACTOR, Surface
 from .takagi import KOMURA_EXPONENT, komura_load, yang_capacity
@@ -67,7 +67,7 @@ class _Choices(NamedTuple):
 
 
 class _Cells(NamedTuple):
-    """For each cell of a batch. All but the first three concern one of its rills."""
+    """For each cell of a batch. Rates are those of one of its rills."""
 
     supplied: Floats  # by rain, or by Komura's equation, kg
     length: Floats  # of the piece of plane that has the cell's area, m
@@ -75,13 +75,13 @@ class _Cells(NamedTuple):
     lateral: Floats  # kg/s per m
     cover_friction: Floats
     shear: Floats  # Pa
-    capacity: Floats  # kg/s
-    detaching: Floats  # clear water's detachment over the capacity, 1/m
-    settling: Floats  # 1/m
-    below_first: Floats  # the responses below and above capacity
-    below_second: Floats
-    above_first: Floats
-    above_second: Floats
+    steepness: Floats  # the slope's factor on the interrill erodibility
+    position: Floats  # in the table of transport coefficients
+    exchanges: Exchanges
+
+    @staticmethod
+    def empty() -> _Cells:
+        return _Cells._make([*np.zeros((len(_Cells._fields) - 1, BATCH)), Exchanges.empty(BATCH)])
 
 
 @kernel
@@ -99,7 +99,7 @@ def _supply(
 
     Returns the number of cells with rills, and of those whose discharge is outside Gilley's range.
     """
-    rilled, outside, steepness = 0, 0, now.supplied
+    rilled, outside, steepness = 0, 0, now.steepness
     for i in range(count):
         steepness[i] = soils.ridge_slope[planes.surface[batch.plane[i]]]
     for i in range(count):
@@ -136,7 +136,7 @@ def _attack(soils: _Soils, planes: Planes, yang: bool, batch: Batch, count: int,
 
     The shear on the soil is its share of gamma R sin(angle).
     """
-    position = now.capacity  # in the table of transport coefficients
+    position, exchanges = now.position, now.exchanges
     for i in range(count):
         radius = one_radius(rills.width[i], rills.depth[i])
         shear = now.shear[i] = WATER_WEIGHT * radius * rills.slope[i] * rills.share[i]
@@ -153,13 +153,10 @@ def _attack(soils: _Soils, planes: Planes, yang: bool, batch: Batch, count: int,
             row = int(position[i])
             low, high = soils.transport[surface, place(row)], soils.transport[surface, place(row + 1)]
             capacity = transport_capacity(low + (high - low) * (position[i] - row), shear, width)
-        now.capacity[i], now.settling[i] = capacity, RAIN_TURBULENCE * soils.fall_velocity[surface] * width
-        now.detaching[i] = excess_shear_rate(soils.erodibility[surface], shear, soils.critical_shear[surface]) * width
-    for i in range(count):
-        now.detaching[i] = now.detaching[i] / now.capacity[i] if now.capacity[i] > 0 else 0.0
-        now.settling[i] /= rills.discharge[i]
-        now.below_first[i], now.below_second[i] = response(now.detaching[i], now.length[i])
-        now.above_first[i], now.above_second[i] = response(now.settling[i], now.length[i])
+        detachment = excess_shear_rate(soils.erodibility[surface], shear, soils.critical_shear[surface])
+        exchanges.capacity[i], exchanges.detachment[i] = capacity, detachment * width
+        exchanges.settling[i] = RAIN_TURBULENCE * soils.fall_velocity[surface] * width / discharge
+    prepare_exchanges(exchanges, now.length, count)
 
 
 @kernel
@@ -170,9 +167,7 @@ def _carry(
         fetch(found.loss, coming(batch.cell, i + LEAD))
         mass, net, time = front.flow[batch.row[i], MASS], now.supplied[i], now.rill_time[i]
         if time > 0:
-            below, above = (now.below_first[i], now.below_second[i]), (now.above_first[i], now.above_second[i])
-            surplus, rates = mass / time - now.capacity[i], (now.detaching[i], now.settling[i])
-            net += exchange_with(surplus, now.lateral[i], rates, below, above, now.length[i]) * time
+            net += exchange_at(now.exchanges, i, mass / time, now.lateral[i], now.length[i]) * time
         net, basin = max(net, -mass), planes.basin[batch.plane[i]]  # the bound is for rounding only
         found.loss[batch.cell[i]] = net / cell_area
         found.lost[basin] += net
@@ -252,7 +247,7 @@ def erode_slopes(
     def run(own: Mask, own_tick: Tick) -> tuple[Floats, Floats]:
         counts, sums = np.zeros(2), np.zeros((2, basin.max() + 1))
         front = Front.on(rows, round(area[own[:-1]].sum() / slopes.cell_size**2))
-        room = (front, Batch.empty(), Rills.empty(BATCH), _Cells(*np.zeros((len(_Cells._fields), BATCH))))
+        room = (front, Batch.empty(), Rills.empty(BATCH), _Cells.empty())
         for first in range(0, size, CELLS_PER_CALL):
             own_tick(first / size)
             counts += _erode(given, own, first, min(first + CELLS_PER_CALL, size), room, Eroded(loss, *sums))
