@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import api
+from ..common.installing import FIRST_RUN
 from ..parameters.interface import STUDIES
 from ..parameters.totals import totals_text
 from .arguments import make_parser
@@ -29,6 +30,8 @@ class Console(api.Feedback):
 
     def info(self, message: str) -> None:
         self.step = message
+        if self.live and message == FIRST_RUN:  # the next step would replace it before it was shown
+            print(message, file=sys.stderr)
 
     def progress(self, percent: float) -> None:
         if self.live:

@@ -8,6 +8,7 @@ import sys
 from importlib.util import find_spec
 
 SLOW = "numba is not installed, so the solvers run as plain Python, many times slower. "
+FIRST_RUN = "The first run compiles the solvers, which takes some seconds more."
 PACKAGED = ("numpy", "scipy", "shapely", "matplotlib", "numba", "openpyxl")  # by Debian and Ubuntu
 
 

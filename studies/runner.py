@@ -15,7 +15,7 @@ import numpy as np
 from ..common import compiled
 from ..common.errors import GullyCastError
 from ..common.feedback import Log
-from ..common.installing import SLOW, install_advice
+from ..common.installing import FIRST_RUN, SLOW, install_advice
 from ..files.rasters import write_raster
 from ..files.staging import Staging
 from ..files.tables import write_table
@@ -30,7 +30,7 @@ def announce(request: Request, log: Log) -> None:
     if not compiled.COMPILED:
         log.warn(SLOW + install_advice("numba"))
     elif compiled.is_cold("terrain" if request.inputs.get("dem") else "solvers"):
-        log.feedback.info("The first run compiles the solvers, which takes some seconds more.")
+        log.feedback.info(FIRST_RUN)
 
 
 def compute(request: Request, log: Log) -> Findings:

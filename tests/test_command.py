@@ -102,3 +102,11 @@ def test_every_study_has_a_function_and_help_for_each_flag(study, capsys):
 def test_the_settings_page_and_the_plugins_version_are_current():
     assert (ROOT / "docs/settings.md").read_text(encoding="utf-8") == settings_page(), "run: make docs"
     assert f"\nversion={VERSION}\n" in (ROOT / "metadata.txt").read_text()
+
+
+@pytest.mark.parametrize("cold", [True, False])
+def test_a_terminal_is_told_why_the_first_run_is_slow(cold, valley_dem, tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr("gullycast.common.compiled.is_cold", lambda _: cold)
+    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
+    assert main(["terrain", str(valley_dem), "--out", str(tmp_path)]) == 0
+    assert capsys.readouterr().err.startswith("The first run compiles the solvers") == cold
