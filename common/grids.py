@@ -11,11 +11,10 @@ import numpy as np
 from .arrays import Floats, Ints
 from .compiled import kernel
 from .feedback import Tick, no_tick
-from .threads import side_by_side
+from .threads import for_each
 
 PIECE = 1 << 17  # cells
 TILE = (256, 512)  # rows and columns
-_ONES = np.ones(PIECE, np.float32)
 
 
 def pieces(size: int) -> Iterator[slice]:
@@ -55,8 +54,7 @@ def _add_up(group: Ints, weights: Floats, totals: Floats) -> None:
 def tally(group: Ints, count: int, weights: Floats | None = None) -> Floats:
     """The size or the weight of each of `count` groups. Group -1 is left out."""
     totals = np.zeros(count + 1)
-    for piece in pieces(group.size):
-        _add_up(group[piece], _ONES[: group[piece].size] if weights is None else weights[piece], totals)
+    _add_up(group, np.broadcast_to(1.0, group.shape) if weights is None else weights, totals)
     return totals[:-1]
 
 
@@ -76,16 +74,13 @@ def by_tiles(
     for size, most in zip(shape, TILE):
         bounds = np.linspace(0, size, -(-size // max(most, 10 * reach)) + 1).astype(int).tolist()
         cuts.append(list(map(slice, bounds, bounds[1:])))
-    tiles, found = list(product(*cuts)), [np.empty(shape, kind) for kind in kinds]
+    found = [np.empty(shape, kind) for kind in kinds]
 
-    def run(numbers: range, own_tick: Tick) -> None:
-        for number in numbers:
-            own_tick(number / len(tiles))
-            tile = tiles[number]
-            wide = tuple(slice(max(side.start - reach, 0), side.stop + reach) for side in tile)
-            inner = tuple(slice(side.start - more.start, side.stop - more.start) for side, more in zip(tile, wide))
-            for whole, part in zip(found, work(*(grid[wide] for grid in grids))):
-                whole[tile] = part[inner]
+    def run(tile: tuple[slice, ...]) -> None:
+        wide = tuple(slice(max(side.start - reach, 0), side.stop + reach) for side in tile)
+        inner = tuple(slice(side.start - more.start, side.stop - more.start) for side, more in zip(tile, wide))
+        for whole, part in zip(found, work(*(grid[wide] for grid in grids))):
+            whole[tile] = part[inner]
 
-    side_by_side(run, [range(hand, len(tiles), threads) for hand in range(min(threads, len(tiles)))], tick)
+    for_each(run, list(product(*cuts)), threads, tick)
     return [grid.ravel() for grid in found]

@@ -53,3 +53,14 @@ def side_by_side(work: Callable[[Part, Tick], Result], parts: Sequence[Part], ti
                     return [future.result() for future in futures]
         finally:
             stop.set()
+
+
+def for_each(work: Callable[[Part], None], items: Sequence[Part], threads: int, tick: Tick) -> None:
+    """Deal out many small items of about the same cost in turn."""
+
+    def run(own: Sequence[Part], own_tick: Tick) -> None:
+        for done, item in enumerate(own):
+            own_tick(done / len(own))
+            work(item)
+
+    side_by_side(run, [items[hand::threads] for hand in range(max(min(threads, len(items)), 1))], tick)

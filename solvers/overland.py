@@ -11,7 +11,7 @@ import numpy as np
 from ..common.arrays import Floats
 from ..common.compiled import inlined, kernel, place
 from ..common.feedback import Tick, no_tick
-from ..common.threads import side_by_side
+from ..common.threads import for_each
 from ..parameters.storms import Storm
 from .clock import step_means, storm_times
 from .kinematic import split_volume
@@ -97,11 +97,8 @@ def _run_planes(
             if fallen > now.capacity[p]:
                 now.excess_rain[p] += fallen
                 now.excess_time[p] += step
-            now.passing[p], now.moving[p], now.taken[p] = (
-                planes.conveyance[p] * step * NODES / planes.length[p],
-                0.0,
-                0.0,
-            )
+            now.passing[p] = planes.conveyance[p] * step * NODES / planes.length[p]
+            now.moving[p] = now.taken[p] = 0.0
         for node in range(NODES):
             for index in range(len(rate)):
                 p = place(index)
@@ -126,21 +123,16 @@ def route_planes(
     rate, totals = np.zeros((len(planes), steps.size)), np.zeros((3, len(planes)))
     size = max(min(NODE_STEPS_PER_TASK // (NODES * steps.size), -(-len(planes) // threads)), 1)
 
-    def run(firsts: range, own_tick: Tick) -> None:
-        for first in firsts:
-            own_tick(first / len(planes))
-            some, own = Plane(*np.array(planes[first : first + size]).T.copy()), slice(first, first + size)
-            now, (depth, root) = _Soaking(*np.zeros((8, len(rate[own])))), np.zeros((2, NODES, len(rate[own])))
-            now.room[:] = some.free_pores
-            _run_planes(some, steps, rain, now, depth, root, rate[own])
-            totals[:2, own] = (
-                now.infiltrated,
-                depth.cumsum(axis=0)[-1] / NODES,
-            )  # a sum's order would depend on the size
-            np.divide(now.excess_rain, now.excess_time, out=totals[2, own], where=now.excess_time > 0)
+    def run(own: slice) -> None:
+        some, count = Plane(*np.array(planes[own]).T.copy()), len(planes[own])
+        now, (depth, root) = _Soaking(*np.zeros((8, count))), np.zeros((2, NODES, count))
+        now.room[:] = some.free_pores
+        _run_planes(some, steps, rain, now, depth, root, rate[own])
+        # The order of a plain sum would depend on the count, and so on the threads.
+        totals[:2, own] = now.infiltrated, depth.cumsum(axis=0)[-1] / NODES
+        np.divide(now.excess_rain, now.excess_time, out=totals[2, own], where=now.excess_time > 0)
 
-    firsts = range(0, len(planes), size)
-    side_by_side(run, [firsts[hand::threads] for hand in range(max(min(threads, len(firsts)), 1))], tick)
+    for_each(run, [slice(first, first + size) for first in range(0, len(planes), size)], threads, tick)
     return Runoff(rate, (rate * steps).sum(axis=1), *totals)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..common.arrays import Floats, Ints, runs
 from ..common.constants import HECTARE
-from ..common.grids import pieces
+from ..common.grids import tally
 from ..files import wkb
 from ..files.vectors import Layer
 from ..terrain.network import Network
@@ -138,8 +138,9 @@ class GullyLayers(GullyLines):
         def labels(some: slice) -> Ints:
             return table.take(2 * cells.segment[some] + cells.at_head[some])
 
-        counts = sum(np.bincount(labels(some), minlength=table.max() + 1) for some in pieces(cells.segment.size))
-        area = np.asarray(counts) * self.site.terrain.cell_area
+        whole, heads = (tally(cells.segment, network.length.size, weights) for weights in (None, cells.at_head))
+        counts = np.bincount(table[:-2], np.column_stack([whole - heads, heads]).ravel())
+        area = counts * self.site.terrain.cell_area
         found = np.flatnonzero(area[1:]) + 1
         columns = {
             "segment_id": found // 2,

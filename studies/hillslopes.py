@@ -101,11 +101,8 @@ def make_hillslopes(terrain: Terrain, domain: Domain, network: Network, land: La
     keys, plane = np.unique(
         np.where(segment >= 0, basin * LENGTHS, number) * kinds + pairs % kinds, return_inverse=True
     )
-    basin, count, plane_of_run = (
-        keys // kinds // LENGTHS,
-        np.bincount(plane, pair_count),
-        np.full(starts.size, -1, np.int32),
-    )
+    basin, count = keys // kinds // LENGTHS, np.bincount(plane, pair_count)
+    plane_of_run = np.full(starts.size, -1, np.int32)
     plane_of_run[inside] = plane[pair]
     plane_of_cell = np.repeat(plane_of_run, run_length)
     length = 2 * tally(plane_of_cell, count.size, distance) / count  # on a plane, the mean distance is half the length

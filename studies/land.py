@@ -132,11 +132,7 @@ def load_land(request: Request, site: Site, log: Log) -> Land:
     def pair(piece: slice) -> Ints:
         return soil[piece].astype(np.int64) * kinds + np.where(site.domain.waterway[piece], waterway, practice[piece])
 
-    used = np.zeros(1, int)
-    if len(soils) > 1 or waterway > 1 or site.domain.waterway.any():
-        used = np.unique(
-            np.concatenate([_distinct(pair(part)[site.domain.modelled[part]]) for part in pieces(soil.size)])
-        )
+    used = np.unique(np.concatenate([_distinct(pair(part)[site.domain.modelled[part]]) for part in pieces(soil.size)]))
     numbers: dict[tuple[Surface, frozenset[str]], int] = {}  # many polygons often hold the same soil
     pairs = [(soils[p // len(practices)], practices[p % len(practices)]) for p in used]
     number = [numbers.setdefault((Surface(s[0], p[0]), s[1] | p[1]), len(numbers)) for s, p in pairs]

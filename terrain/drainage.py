@@ -114,10 +114,8 @@ def find_drainage(heights: Floats, fall_line: bool, threads: int, tick: Tick) ->
     with ThreadPoolExecutor(1) as second:
         for piece in pieces(size):
             tick(0.25 + 0.75 * piece.start / size)
-            start, found = (
-                found,
-                _extend_order(lower, waiting, columns, piece.start, min(piece.stop, size), order, found),
-            )
+            start = found
+            found = _extend_order(lower, waiting, columns, piece.start, min(piece.stop, size), order, found)
             tasks.append(second.submit(_follow, flat, columns, order[start:found], *grids))
             if threads == 1:
                 tasks[-1].result()
