@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from typing import Any, Callable
 
 import numpy as np
@@ -86,12 +86,8 @@ def geotiff(
     options: dict[str, str],
     save: Callable[[Any], Any],
 ) -> None:
-    with ExitStack() as stack:
-        # Only unit cells at the origin draw this warning. Otherwise the filters, which threads share, are left alone.
-        if np.allclose(np.abs(frame[1]), (1, 0, 0, 0, 1, 0)):
-            stack.enter_context(warnings.catch_warnings())
-            warnings.simplefilter("ignore", NotGeoreferencedWarning)
-        memory = stack.enter_context(rasterio.MemoryFile())
+    with warnings.catch_warnings(), rasterio.MemoryFile() as memory:
+        warnings.simplefilter("ignore", NotGeoreferencedWarning)
         with memory.open(
             driver="GTiff", height=frame[0][0], width=frame[0][1], count=1, dtype=values.dtype, nodata=tag,
             transform=rasterio.Affine(*frame[1]), crs=CRS.from_wkt(frame[2]) if frame[2] else None, **options,

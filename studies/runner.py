@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import json
-import warnings
-from collections.abc import Collection, Mapping
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Collection
 from importlib import import_module
 from pathlib import Path
 from typing import Any, cast
@@ -68,28 +66,6 @@ def write(path: Path, output: Output, product: Any) -> None:
         write_layer(path, output.name, product)
 
 
-def _write_all(findings: Findings, paths: Mapping[Output, Path], threads: int, log: Log) -> None:
-    """Rasters are compressed outside the interpreter, so a second thread can write them meanwhile."""
-    tick = log.stage("Writing results", 85, 100)
-    rasters = [output for output in paths if output.kind == "raster" and threads > 1]
-
-    def save(output: Output) -> None:
-        write(paths[output], output, make(output, findings))
-
-    second = ThreadPoolExecutor(1)
-    with warnings.catch_warnings():  # two threads could restore the writers' own filters out of turn
-        try:
-            tasks = {output: second.submit(save, output) for output in rasters}
-            for done, output in enumerate(sorted(paths, key=tasks.__contains__), 1):
-                if output in tasks:
-                    tasks[output].result()
-                else:
-                    save(output)
-                tick(done / len(paths))
-        finally:
-            second.shutdown(cancel_futures=True)
-
-
 def run_to_folder(
     request: Request, folder: Path, skip: Collection[str], log: Log
 ) -> tuple[dict[str, Any], dict[str, Path]]:
@@ -105,5 +81,8 @@ def run_to_folder(
             if output.file not in staged:
                 staging.retire(folder / output.file)
         findings = compute(request, log).only(wanted)
-        _write_all(findings, {output: staged[output.file] for output in wanted}, request.threads, log)
+        tick = log.stage("Writing results", 85, 100)
+        for done, output in enumerate(wanted, 1):
+            write(staged[output.file], output, make(output, findings))
+            tick(done / len(wanted))
     return findings.summary, {output.name: folder / output.file for output in wanted}
