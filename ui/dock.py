@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, Callable
 
 from qgis.core import QgsApplication, QgsProcessingUtils, QgsProject, QgsRasterLayer, QgsVectorLayer
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtWidgets import (
     QDockWidget,
     QLabel,
@@ -50,6 +50,9 @@ class Dock(QDockWidget):
         self.work: Work | None = None
         self.preview: tuple[object, Any] = (None, None)  # the inputs, and what was made of them
         self.preview_id, self.group_name, self.redraw_waits = "", "", False
+        self.later = QTimer(self)
+        self.later.setSingleShot(True)
+        self.later.timeout.connect(self._redraw_if_waiting)
         self.example, self.start = QPushButton(tr("Load the example field")), QPushButton(tr("Run the storm"))
         self.progress, self.message = QProgressBar(), QLabel(speed_advice())
         self.message.setWordWrap(True)
@@ -84,6 +87,7 @@ class Dock(QDockWidget):
 
     def release(self) -> None:
         """Before the dock is deleted."""
+        self.later.stop()
         self._stop()
         QgsProject.instance().readProject.disconnect(self._project_changed)
         QgsProject.instance().cleared.disconnect(self._project_changed)
@@ -118,11 +122,11 @@ class Dock(QDockWidget):
         def done(outcome: Any, problem: str) -> None:
             self._idle()
             self.message.setText(problem or speed_advice())
-            again, self.redraw_waits = self.redraw_waits and not problem, False
+            self.redraw_waits = self.redraw_waits and not problem
             if not problem:
                 self._guarded(lambda: then(outcome))
-            if again:
-                self._guarded(self._redraw)
+            # QGIS can take a task that is added now for the finished one, and drop it from its queue.
+            self.later.start()
 
         self.work = Work(title, job, done)
         self.work.progressChanged.connect(self._progressed)
@@ -132,6 +136,11 @@ class Dock(QDockWidget):
         self.progress.setValue(0)  # noqa: QGS202
         self.progress.show()
         QgsApplication.taskManager().addTask(self.work)
+
+    def _redraw_if_waiting(self) -> None:
+        if self.redraw_waits:
+            self.redraw_waits = False
+            self._guarded(self._redraw)
 
     def _progressed(self, percent: float) -> None:
         self.progress.setValue(int(percent))  # noqa: QGS202
@@ -168,7 +177,7 @@ class Dock(QDockWidget):
                 self.form.layers[name].setLayer(layer)
             self.canvas.setExtent(self.canvas.mapSettings().layerExtentToOutputExtent(dem, dem.extent()))
             self.canvas.refresh()
-            self._guarded(self._redraw)
+            self.redraw_waits = True
 
         self._begin(tr("Making the example field"), lambda _: make_example(folder, context), load)
 

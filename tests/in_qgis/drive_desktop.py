@@ -30,7 +30,7 @@ def pause(milliseconds):
 def settle(dock):
     """Wait for the dock's work. Returns how often the window answered meanwhile."""
     start, beats = time.monotonic(), 0
-    while dock.work or canvas.isDrawing():
+    while dock.work or dock.redraw_waits or canvas.isDrawing():
         assert time.monotonic() - start < 400
         pause(20)
         beats += 1
@@ -168,6 +168,10 @@ def show_dialog():
 def main():
     errors = []
     sys.excepthook = lambda *error: errors.append("".join(traceback.format_exception(*error)))
+    seen["begun_while_finishing"] = []
+    QgsApplication.taskManager().taskAdded.connect(
+        lambda _: seen["begun_while_finishing"].append("finished" in [call.name for call in traceback.extract_stack()])
+    )
     try:
         install()
         dock = open_dock()

@@ -80,3 +80,8 @@ def test_the_time_slider_shows_each_segment_once_as_it_grows(seen):
 
 def test_the_project_remembers(seen):
     assert (seen["new_project"], seen["reopened"]) == (82, [70, "Example DEM (synthetic)"])
+
+
+def test_no_task_begins_while_qgis_finishes_another(seen):
+    """QGIS can lose such a task, and the dock would then wait for ever."""
+    assert len(seen["begun_while_finishing"]) > 5 and not any(seen["begun_while_finishing"])
